@@ -1,0 +1,1 @@
+"""Figures, the results of simulations, and the run report."""

@@ -1,0 +1,114 @@
+"""The table of commands, and how their failures reach the user."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NamedTuple
+
+from qng_ros import __version__
+from qng_ros.cli.missing import what_to_install
+from qng_ros.errors import QngError
+
+
+class Command(NamedTuple):
+    """A command's module in this folder, and its help."""
+
+    module: str
+    summary: str
+    example: str
+
+
+GROUPS = {
+    "try it": {
+        "demo": Command("demo", "fly a team in the built-in simulator", "--duration 10"),
+        "report": Command("report", "make the HTML report of a recorded run", "qng-demo"),
+    },
+    "without ROS": {
+        "plan": Command("plan", "check a team file and compute its gains", "default --json"),
+        "simulate": Command("simulate", "play any game, once or many times", "default"),
+        "paper": Command("paper", "redo the paper's experiments and figures", "--out figures"),
+        "world": Command("world", "write a team's Gazebo world", "default --out world"),
+    },
+    "on a robot": {
+        "robot": Command("robot", "run a robot's node", "default alpha"),
+        "drone": Command("drone", "join a robot's topics to its vehicle", "team.yaml alpha"),
+    },
+    "for the operator": {
+        "takeoff": Command("operate", "take off, and hold in formation", "default"),
+        "go": Command("operate", "fly the agreed direction", "default"),
+        "hold": Command("operate", "stop, and hold in place", "default"),
+        "land": Command("operate", "land in place", "default"),
+        "status": Command("status", "show the team at a glance", "default"),
+    },
+    "started by the launch files": {
+        "simulator": Command("simulator", "run the built-in simulator", "default"),
+        "conduct": Command("conduct", "start and end a simulated flight", "default --duration 10"),
+        "gazebo": Command("gazebo", "join a team's topics to Gazebo's", "default"),
+        "record": Command("record", "record a run as it goes", "default --out flight"),
+        "markers": Command("markers", "publish markers for RViz", "default"),
+    },
+}
+COMMANDS = {name: command for group in GROUPS.values() for name, command in group.items()}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The exit code is 0 for success, 1 for failure and 2 for wrong usage."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--ros-args") if "--ros-args" in words else len(words)
+    words, ros_args = words[:split], words[split + 1 :]
+    name = _top_parser().parse_args(words[:1]).command
+    try:
+        module = import_module(f"qng_ros.cli.{COMMANDS[name].module}")
+        parser = _command_parser(name)
+        module.add_arguments(parser)
+        args = parser.parse_args(words[1:], argparse.Namespace(command=name, ros_args=ros_args))
+        code = int(module.run(args))
+        sys.stdout.flush()
+        return code
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except ImportError as error:
+        if (problem := what_to_install(error)) is None:
+            raise
+    except OSError as error:
+        problem = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except QngError as error:
+        problem = str(error)
+    print(f"qng {name}: {problem}", file=sys.stderr)
+    return 1
+
+
+def _top_parser() -> argparse.ArgumentParser:
+    listing = "\n\n".join(
+        "\n".join([f"{title}:", *(f"  {name:<11}{each.summary}" for name, each in group.items())])
+        for title, group in GROUPS.items()
+    )
+    parser = argparse.ArgumentParser(
+        prog="qng",
+        usage="qng COMMAND [ARGUMENTS] [--ros-args ...]",
+        description="Leaderless team navigation with the Quadratic Network Game filter.\n\n"
+        + listing,
+        epilog="`qng COMMAND --help` gives a command's arguments and an example.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"qng_ros {__version__}")
+    parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="one of the above")
+    return parser
+
+
+def _command_parser(name: str) -> argparse.ArgumentParser:
+    _, summary, example = COMMANDS[name]
+    return argparse.ArgumentParser(
+        prog=f"qng {name}",
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"example:\n  qng {name} {example}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # an abbreviation that works today could be ambiguous tomorrow
+    )

@@ -1,0 +1,24 @@
+"""What to install when an optional part is missing."""
+
+from __future__ import annotations
+
+_ROS = (
+    "this command needs ROS 2. Source your ROS 2 installation, or bring it as wheels "
+    "(x86-64 Linux): run  pip install '.[ros]'  in the qng_ros checkout"
+)
+_EXTRA_OF_MODULE = {
+    "pymavlink": "mavlink",
+    "serial": "mavlink",
+    "mcap": "mcap",
+    "mcap_ros2": "mcap",
+}
+
+
+def what_to_install(error: ImportError) -> str | None:
+    """Advice for a failed import, or None if it is of nothing optional."""
+    module = (error.name or "").partition(".")[0]
+    if module in ("rclpy", "builtin_interfaces") or module.endswith("_msgs"):
+        return f"{_ROS} ({error})"
+    if extra := _EXTRA_OF_MODULE.get(module):
+        return f"this needs {module}: run  pip install '.[{extra}]'  in the qng_ros checkout"
+    return None

@@ -1,0 +1,1 @@
+"""From a direction to a velocity: modes, formation, separation and fence."""

@@ -1,0 +1,102 @@
+"""What robots and vehicles say of themselves on ``/diagnostics``, and a board that collects it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from qng_ros.nodes import topics
+from qng_ros.nodes.runtime import seconds
+from qng_ros.team import Team
+
+SILENT_AFTER = 3.5  # seconds without a report
+
+
+class Level(IntEnum):
+    """The levels of ``diagnostic_msgs``."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+    STALE = 3
+
+
+@dataclass(frozen=True)
+class Health:
+    """One report: how bad, one line for a person, and values for a program."""
+
+    level: Level
+    message: str
+    values: dict[str, str] = field(default_factory=dict)
+
+    def merged(self, other: Health) -> Health:
+        """Both reports as one, at the worse level."""
+        message = "; ".join(part for part in (self.message, other.message) if part)
+        return Health(max(self.level, other.level), message, {**self.values, **other.values})
+
+
+def status_name(robot: str, part: str) -> str:
+    """The name under which a part (``robot`` or ``vehicle``) reports."""
+    return f"qng/{robot}/{part}"
+
+
+class HealthPublisher:
+    """Publishes one part's health at a steady period, and at once when its message changes."""
+
+    def __init__(self, node: Node, robot: str, part: str = "robot", period: float = 0.5) -> None:
+        self._node = node
+        self._robot = robot
+        self._name = status_name(robot, part)
+        self._period = period
+        self._publisher = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, topics.OUTPUT)
+        self._last: tuple[float, str] | None = None
+
+    def offer(self, health: Health) -> None:
+        """Publish if it is news, or due."""
+        now = seconds(self._node)
+        if self._last is not None:
+            sent_at, message = self._last
+            if message == health.message and 0 <= now - sent_at < 0.9 * self._period:
+                return
+        self._last = now, health.message
+        status = DiagnosticStatus(
+            level=bytes([health.level]),
+            name=self._name,
+            message=health.message,
+            hardware_id=self._robot,
+            values=[KeyValue(key=key, value=value) for key, value in health.values.items()],
+        )
+        array = DiagnosticArray(status=[status])
+        array.header.stamp = topics.to_stamp(now)
+        self._publisher.publish(array)
+
+
+class HealthBoard:
+    """The latest report of each part of a team."""
+
+    def __init__(self, node: Node, team: Team) -> None:
+        self._node = node
+        self._known = {status_name(r, part) for r in team.names for part in ("robot", "vehicle")}
+        self._reports: dict[str, tuple[float, Health]] = {}
+        depth = 4 * len(team.robots) + 10  # the whole team may report at once
+        quality = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._hear, quality)
+
+    def get(self, robot: str, part: str = "robot", max_age: float = SILENT_AFTER) -> Health | None:
+        """The latest report, or None if there is none from the last ``max_age`` seconds."""
+        report = self._reports.get(status_name(robot, part))
+        if report is None or seconds(self._node) - report[0] > max_age:
+            return None
+        return report[1]
+
+    def _hear(self, array: DiagnosticArray) -> None:
+        for status in array.status:
+            if status.name in self._known:
+                level = Level(min(ord(status.level), Level.STALE))
+                values = {pair.key: pair.value for pair in status.values}
+                health = Health(level, status.message, values)
+                self._reports[status.name] = seconds(self._node), health

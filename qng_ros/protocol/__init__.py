@@ -1,0 +1,1 @@
+"""Rounds and membership, as state machines: messages and time in, messages out."""

@@ -1,0 +1,229 @@
+"""From the sections of a file to a :class:`Team`: the checks that span sections, and the units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from qng_ros.team import network
+from qng_ros.team.angles import Array
+from qng_ros.team.model import Robot, Team
+from qng_ros.team.sections.file import TeamFile
+from qng_ros.team.sections.game import Matrix
+from qng_ros.team.sections.robot import RobotSettings
+from qng_ros.team.settings import SettingError, listed, suggest
+
+Given = Callable[[str], bool]
+Numbers = float | tuple[float, ...] | Matrix | None
+
+MAX_STATES = 16
+_GRID_SPACING = 3  # least distances between the places of robots that are given none
+_GAME_OF_KEY = {
+    "weight": "coordination",
+    "coupling": "quadratic",
+    "couplings": "quadratic",
+    "state_weight": "quadratic",
+}
+
+
+def assemble(file: TeamFile, given: Given, source: str, text: str) -> Team:
+    """Build the team. ``given`` says whether a key stands in the file or took its default."""
+    names = _names(file.robots)
+    _check_game(file, given, names)
+    angular = _is_angular(file, given)
+    if angular and abs(file.simulation.goal_deg[1]) > 90:
+        problem = "the take-off angle is out of range; it must be from -90 to 90"
+        raise SettingError("simulation.goal_deg", problem)
+    states = 2 if angular else _count_states(file)
+    positions = _positions(file)
+    robots = tuple(
+        Robot(
+            name=robot.name,
+            position=np.array(positions[index]),
+            noise=_noise(robot, f"robots[{index}]", given, angular, states),
+            reading=_reading(robot, states),
+            link=robot.link,
+            vehicle=robot.vehicle or file.vehicle,
+        )
+        for index, robot in enumerate(file.robots)
+    )
+    simulation = file.simulation
+    return Team(
+        source=source,
+        text=text,
+        robots=robots,
+        neighbours=_neighbours(file, names, positions),
+        angular=angular,
+        goal=np.radians(simulation.goal_deg) if angular else np.full(states, simulation.state),
+        game=file.game,
+        protocol=file.protocol,
+        flight=file.flight,
+        safety=file.safety,
+        simulation=simulation,
+        autopilot=file.autopilot,
+        origin=file.origin,
+    )
+
+
+def _names(robots: Sequence[RobotSettings]) -> dict[str, int]:
+    names: dict[str, int] = {}
+    for index, robot in enumerate(robots):
+        if names.setdefault(robot.name, index) != index:
+            problem = f"the name '{robot.name}' is repeated; give each robot its own"
+            raise SettingError(f"robots[{index}].name", problem)
+    return names
+
+
+def _look_up(name: str, names: dict[str, int], key: str) -> int:
+    if name not in names:
+        raise SettingError(key, f"unknown robot {name[:64]!r}; {suggest(name, names)}")
+    return names[name]
+
+
+def _check_game(file: TeamFile, given: Given, names: dict[str, int]) -> None:
+    kind = file.game.type
+    for key, owner in _GAME_OF_KEY.items():
+        if given(f"game.{key}") and kind != owner:
+            problem = f"the {kind} game does not use it; remove it, or set type: {owner}"
+            raise SettingError(f"game.{key}", problem)
+    pairs = set()
+    for index, pair in enumerate(file.game.couplings):
+        key = f"game.couplings[{index}]"
+        ends = (
+            _look_up(pair.robot, names, f"{key}.robot"),
+            _look_up(pair.other, names, f"{key}.other"),
+        )
+        if pair.robot == pair.other:
+            raise SettingError(key, f"'{pair.robot}' is coupled to itself; name another robot")
+        if ends in pairs:
+            raise SettingError(key, "this pair is repeated; keep one of the two")
+        pairs.add(ends)
+
+
+def _is_angular(file: TeamFile, given: Given) -> bool:
+    def used(robot_keys: tuple[str, ...], *others: str) -> list[str]:
+        keys = [f"robots[{i}].{key}" for i in range(len(file.robots)) for key in robot_keys]
+        return [key for key in (*keys, *others) if given(key)]
+
+    angles = used(("noise_deg", "reading_deg"), "simulation.goal_deg", "game.observation_noise_deg")
+    plain = used(("noise", "covariance", "reading"), "simulation.state", "game.observation_noise")
+    flyable = file.game.type in ("coordination", "estimation")
+    if angles and not flyable:
+        raise SettingError(
+            angles[0],
+            f"the {file.game.type} game is played with plain numbers; use noise, reading and "
+            "simulation.state in place of the keys that end in _deg",
+        )
+    if angles and plain:
+        odd, other = (plain, angles) if len(plain) <= len(angles) else (angles, plain)
+        raise SettingError(
+            odd[0],
+            f"degrees and plain numbers are mixed (see {other[0]}); use noise_deg, reading_deg "
+            "and goal_deg throughout, or noise, reading and state",
+        )
+    return flyable and not plain
+
+
+def _shaped_values(file: TeamFile) -> Iterator[tuple[str, Numbers]]:
+    yield "simulation.state", file.simulation.state
+    yield "game.state_weight", file.game.state_weight
+    yield "game.coupling", file.game.coupling
+    for index, pair in enumerate(file.game.couplings):
+        yield f"game.couplings[{index}].value", pair.value
+    for index, robot in enumerate(file.robots):
+        for key in ("noise", "covariance", "reading"):
+            yield f"robots[{index}].{key}", getattr(robot, key)
+
+
+def _count_states(file: TeamFile) -> int:
+    """The length that all lists and matrices share. A single number fits any length."""
+    lists = [(key, value) for key, value in _shaped_values(file) if isinstance(value, tuple)]
+    if not lists:
+        return 1
+    first, states = lists[0][0], len(lists[0][1])
+    if not 1 <= states <= MAX_STATES:
+        raise SettingError(first, f"{states} numbers; give from 1 to {MAX_STATES}, one a state")
+    for key, value in lists:
+        for row in (value, *(row for row in value if isinstance(row, tuple))):
+            if len(row) != states:
+                problem = f"expected {states} numbers, as {first} has, but found {len(row)}"
+                raise SettingError(key, problem)
+    return states
+
+
+def _noise(robot: RobotSettings, key: str, given: Given, angular: bool, states: int) -> Array:
+    if robot.covariance is None:
+        deviations = np.full(states, np.radians(robot.noise_deg) if angular else robot.noise)
+        return np.diag(deviations * deviations)
+    if given(f"{key}.noise"):
+        raise SettingError(f"{key}.covariance", "noise is given too; keep one of the two")
+    covariance = np.array(robot.covariance)
+    if not np.array_equal(covariance, covariance.T) or np.linalg.eigvalsh(covariance)[0] <= 0:
+        raise SettingError(f"{key}.covariance", "it must be symmetric and positive definite")
+    return covariance
+
+
+def _reading(robot: RobotSettings, states: int) -> Array | None:
+    if robot.reading_deg is not None:
+        return np.array([math.radians(angle) for angle in robot.reading_deg])
+    return None if robot.reading is None else np.full(states, robot.reading)
+
+
+def _positions(file: TeamFile) -> list[tuple[float, float, float]]:
+    given = [robot.position for robot in file.robots]
+    places = [place for place in given if place is not None]
+    if len(places) == len(given):
+        return places
+    if places or file.network.type == "geometric":
+        reason = "other robots have one" if places else "a geometric network is made from them"
+        problem = f"this key is missing, and {reason}; add [east, north, up]"
+        raise SettingError(f"robots[{given.index(None)}].position", problem)
+    columns = file.network.columns or math.ceil(math.sqrt(len(given)))
+    step = _GRID_SPACING * file.safety.least_distance
+    return [(step * (i % columns), step * (i // columns), 0.0) for i in range(len(given))]
+
+
+def _edges(
+    file: TeamFile, names: dict[str, int], positions: Sequence[Sequence[float]]
+) -> list[network.Edge]:
+    shape, count = file.network, len(names)
+    if shape.edges is not None:
+        edges = []
+        for index, (one, other) in enumerate(shape.edges):
+            key = f"network.edges[{index}]"
+            edges.append((_look_up(one, names, key), _look_up(other, names, key)))
+            if one == other:
+                raise SettingError(key, f"'{one}' is linked to itself; name two robots")
+        return edges
+    if shape.radius is not None:
+        return network.geometric(positions, shape.radius)
+    if shape.probability is not None:
+        return network.random_graph(count, shape.probability, shape.seed or 0)
+    if shape.type == "grid":
+        return network.grid(count, shape.columns)
+    if shape.type == "star":
+        centre = 0 if shape.centre is None else _look_up(shape.centre, names, "network.centre")
+        return network.star(count, centre)
+    plain = {"line": network.line, "ring": network.ring, "complete": network.complete}
+    return plain[shape.type](count)
+
+
+def _neighbours(
+    file: TeamFile, names: dict[str, int], positions: Sequence[Sequence[float]]
+) -> network.Neighbours:
+    neighbours = network.neighbours_of(len(names), _edges(file, names, positions))
+    largest, *others = network.components(neighbours)
+    if not others:
+        return neighbours
+    key, advice = {
+        "edges": ("edges", "add an edge that joins them"),
+        "geometric": ("radius", "raise the radius, or move them closer"),
+        "random": ("probability", "raise the probability, or try another seed"),
+    }[file.network.type]
+    cut_off = listed(file.robots[index].name for group in others for index in group)
+    raise SettingError(
+        f"network.{key}",
+        f"the network is disconnected: {cut_off} cut off from the other {len(largest)}; {advice}",
+    )

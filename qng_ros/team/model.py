@@ -1,0 +1,142 @@
+"""A team, checked and in working units: metres, seconds, and radians where it has angles."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qng_ros.errors import QngError
+from qng_ros.game import Game
+from qng_ros.team.angles import Array
+from qng_ros.team.network import Edge, Neighbours, neighbours_of
+from qng_ros.team.sections.autopilot import AutopilotSettings, Origin
+from qng_ros.team.sections.flight import FlightSettings
+from qng_ros.team.sections.game import GameSettings, Matrix
+from qng_ros.team.sections.protocol import ProtocolSettings
+from qng_ros.team.sections.safety import SafetySettings
+from qng_ros.team.sections.simulation import SimulationSettings
+from qng_ros.team.sections.vehicle import VehicleSettings
+from qng_ros.team.settings import suggest
+
+
+@dataclass(frozen=True, eq=False)
+class Robot:
+    """One member of a team."""
+
+    name: str
+    position: Array  # (3,) its place in the formation: east, north, up
+    noise: Array  # (m, m) the covariance of its reading
+    reading: Array | None  # (m,) if the file fixes it
+    link: str | None
+    vehicle: VehicleSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Team:
+    """Everything that a team file says."""
+
+    source: str
+    text: str = dataclasses.field(repr=False)
+    robots: tuple[Robot, ...]
+    neighbours: Neighbours
+    angular: bool  # whether the state is (heading, take-off angle) rather than plain numbers
+    goal: Array  # (m,) the truth; for simulators only
+    game: GameSettings
+    protocol: ProtocolSettings
+    flight: FlightSettings
+    safety: SafetySettings
+    simulation: SimulationSettings
+    autopilot: AutopilotSettings
+    origin: Origin | None
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The robots' names, in the file's order."""
+        return tuple(robot.name for robot in self.robots)
+
+    @cached_property
+    def edges(self) -> tuple[Edge, ...]:
+        """Each link once, as (lower index, higher index), sorted."""
+        return tuple((i, j) for i, others in enumerate(self.neighbours) for j in others if i < j)
+
+    @cached_property
+    def positions(self) -> Array:
+        """The formation, (N, 3)."""
+        return np.array([robot.position for robot in self.robots])
+
+    def index(self, name: str) -> int:
+        """Where a robot stands in the file."""
+        if name not in self.names:
+            raise QngError(f"{self.source} has no robot {name!r}; {suggest(name, self.names)}")
+        return self.names.index(name)
+
+    def robot(self, name: str) -> Robot:
+        """The robot of that name."""
+        return self.robots[self.index(name)]
+
+    def make_game(
+        self, members: Iterable[int] | None = None, edges: Iterable[Edge] | None = None
+    ) -> Game:
+        """The game of the whole team, or of some members over some links.
+
+        Both are given by index in the team. Agent k of the game is ``sorted(members)[k]``.
+        """
+        chosen = range(len(self.robots)) if members is None else sorted(members)
+        agent = {index: k for k, index in enumerate(chosen)}
+        links = self.edges if edges is None else edges
+        neighbours = neighbours_of(
+            len(agent), ((agent[i], agent[j]) for i, j in links if i in agent and j in agent)
+        )
+        noise = np.array([self.robots[index].noise for index in chosen])
+        game = self.game
+        seen = math.radians(game.observation_noise_deg) if self.angular else game.observation_noise
+        if game.type == "coordination":
+            return Game.coordination(neighbours, noise, weight=game.weight, observation_noise=seen)
+        if game.type == "cournot":
+            return Game.cournot(neighbours, noise, observation_noise=seen)
+        if game.type == "estimation":
+            return Game.estimation(neighbours, noise, observation_noise=seen)
+        coupling = self._coupling()[np.ix_(chosen, chosen)]
+        state_weight = self._matrix(game.state_weight)
+        return Game(neighbours, noise, coupling, state_weight, observation_noise=seen)
+
+    def _matrix(self, value: float | Matrix) -> Array:
+        return np.array(value) if isinstance(value, tuple) else value * np.eye(len(self.goal))
+
+    def _coupling(self) -> Array:
+        others = 1 - np.eye(len(self.robots))
+        coupling: Array = others[:, :, None, None] * self._matrix(self.game.coupling)
+        for pair in self.game.couplings:
+            coupling[self.index(pair.robot), self.index(pair.other)] = self._matrix(pair.value)
+        return coupling
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Names what robots must share to play together. Readings and flight are no part of it."""
+        noise = [robot.noise.tolist() for robot in self.robots]
+        return _digest(self.names, self.edges, noise, self.angular, self.game, self.protocol)
+
+    @cached_property
+    def flight_fingerprint(self) -> str:
+        """Names what robots must share to fly together."""
+        places = self.positions.tolist()
+        return _digest(self.fingerprint, places, self.flight, self.safety, self.origin)
+
+
+def _digest(*definition: Any) -> str:
+    text = json.dumps(definition, default=_departures, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _departures(section: Any) -> dict[str, Any]:
+    """Only what differs from the defaults, so that a key added later changes no fingerprint."""
+    values = {field: getattr(section, field.name) for field in dataclasses.fields(section)}
+    return {field.name: value for field, value in values.items() if value != field.default}

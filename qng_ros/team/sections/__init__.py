@@ -1,0 +1,1 @@
+"""The sections of a team file, each key declared once."""

@@ -1,0 +1,41 @@
+"""The top level of a team file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qng_ros.team.sections.autopilot import AutopilotSettings, Origin
+from qng_ros.team.sections.flight import FlightSettings
+from qng_ros.team.sections.game import GameSettings
+from qng_ros.team.sections.network import NetworkSettings
+from qng_ros.team.sections.protocol import ProtocolSettings
+from qng_ros.team.sections.robot import RobotSettings
+from qng_ros.team.sections.safety import SafetySettings
+from qng_ros.team.sections.simulation import SimulationSettings
+from qng_ros.team.sections.vehicle import VehicleSettings
+from qng_ros.team.settings import REQUIRED, SettingError, setting
+
+VERSION = 1
+MAX_ROBOTS = 2_000
+
+
+@dataclass(frozen=True)
+class TeamFile:
+    """The sections of the file."""
+
+    version: int = setting(REQUIRED, f"The format's version: {VERSION}.", at_least=1)
+    robots: tuple[RobotSettings, ...] = setting(REQUIRED, "The robots, each with a name.")
+    network: NetworkSettings = setting(REQUIRED, "Who sees whom, such as `{type: ring}`.")
+    game: GameSettings = setting(GameSettings(), "What they play.")
+    protocol: ProtocolSettings = setting(ProtocolSettings(), "Rounds, losses and fresh readings.")
+    flight: FlightSettings = setting(FlightSettings(), "How they fly.")
+    safety: SafetySettings = setting(SafetySettings(), "Least distance, fence and limits.")
+    simulation: SimulationSettings = setting(SimulationSettings(), "The simulated world.")
+    vehicle: VehicleSettings = setting(VehicleSettings(), "Vehicles that speak ROS 2.")
+    autopilot: AutopilotSettings = setting(AutopilotSettings(), "Drones that speak MAVLink.")
+    origin: Origin | None = setting(None, "Where the team's frame lies on Earth.")
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.robots) <= MAX_ROBOTS:
+            problem = f"{len(self.robots):,} are listed; list from 1 to {MAX_ROBOTS:,} robots"
+            raise SettingError("robots", problem)

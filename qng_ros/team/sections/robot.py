@@ -1,0 +1,70 @@
+"""An entry of the ``robots`` list."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from qng_ros.team.sections.game import Matrix
+from qng_ros.team.sections.vehicle import VehicleSettings
+from qng_ros.team.settings import REQUIRED, SettingError, setting
+
+MAX_NAME_LENGTH = 64
+
+
+@dataclass(frozen=True)
+class RobotSettings:
+    """One robot. Keys ending in ``_deg`` are for a team that flies; the others for plain games."""
+
+    name: str = setting(REQUIRED, "Its ROS namespace: a letter, then letters, digits or `_`.")
+    position: tuple[float, float, float] | None = setting(
+        None,
+        "Its place in the formation, metres east, north and up. Give every robot one, or none "
+        "for a square grid.",
+        at_least=-1e5,
+        at_most=1e5,
+    )
+    noise_deg: float | tuple[float, float] = setting(
+        1.0,
+        "Standard deviation of its reading, degrees: one number, or [heading, take-off].",
+        at_least=1e-4,
+        at_most=90,
+    )
+    reading_deg: tuple[float, float] | None = setting(
+        None,
+        "A fixed reading, [heading, take-off] in degrees. Without it the robot listens on "
+        "`reading`.",
+        at_least=-360,
+        at_most=360,
+    )
+    noise: float | tuple[float, ...] = setting(
+        1.0,
+        "Standard deviation of its signal: one number, or one for each state.",
+        at_least=1e-12,
+        at_most=1e12,
+    )
+    covariance: Matrix | None = setting(None, "In place of `noise`: the whole covariance C_i.")
+    reading: float | tuple[float, ...] | None = setting(
+        None, "A fixed signal.", at_least=-1e15, at_most=1e15
+    )
+    link: str | None = setting(
+        None, "Its autopilot, such as `udpin:127.0.0.1:14540`; see [real drones](drones.md)."
+    )
+    vehicle: VehicleSettings | None = setting(None, "Keys of `vehicle` that differ for this robot.")
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", self.name):
+            mended = re.sub(r"[^A-Za-z0-9]+", "_", self.name[:40]).strip("_")
+            mended = mended if mended[:1].isalpha() else f"robot_{mended}".rstrip("_")
+            raise SettingError(
+                "name",
+                f"{self.name[:40]!r} cannot be a ROS name; start with a letter and use only "
+                f"ASCII letters, digits and '_', as in '{mended}'",
+            )
+        if len(self.name) > MAX_NAME_LENGTH:
+            raise SettingError("name", f"too long; use at most {MAX_NAME_LENGTH} characters")
+        if self.name == "simulation":
+            raise SettingError("name", "the topics under /simulation are taken; pick another name")
+        if self.reading_deg is not None and abs(self.reading_deg[1]) > 90:
+            problem = "the take-off angle is out of range; it must be from -90 to 90"
+            raise SettingError("reading_deg", problem)

@@ -1,0 +1,1 @@
+"""What a robot flies: the built-in simulator, Gazebo, autopilots and topic vehicles."""

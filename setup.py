@@ -1,0 +1,45 @@
+"""Package metadata, kept here because Humble's setuptools cannot read it from pyproject.toml."""
+
+import re
+from glob import glob
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+HERE = Path(__file__).parent
+VERSION = re.search(r"<version>(.+)</version>", (HERE / "package.xml").read_text("utf-8"))[1]
+
+
+def ros_wheels(rclpy, messages):
+    """ROS 2 as community-built wheels, pinned, for a machine that has no ROS 2."""
+    packages = ("diagnostic", "geometry", "nav", "std", "visualization")
+    return [f"ros-rclpy[fastrtps]=={rclpy}", *(f"ros-{name}-msgs=={messages}" for name in packages)]
+
+
+setup(
+    name="qng_ros",
+    version=VERSION,
+    description="Leaderless team navigation for ROS 2 with the Quadratic Network Game filter",
+    long_description=(HERE / "README.md").read_text("utf-8"),
+    long_description_content_type="text/markdown",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=["qng_ros", "qng_ros.*"]),
+    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.msg", "assets/*"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/qng_ros"]),
+        ("share/qng_ros", ["package.xml"]),
+        ("share/qng_ros/launch", glob("launch/*.launch.py")),
+        ("share/qng_ros/config", glob("config/*.*")),
+        ("lib/qng_ros", ["resource/qng"]),  # where `ros2 run` looks; the entry point is on PATH
+    ],
+    install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4", "matplotlib>=3.5"],
+    extras_require={
+        "ros": ros_wheels(rclpy="9.1.2", messages="5.5.1"),  # Kilted
+        "mavlink": ["pymavlink>=2.4.41", "pyserial"],
+        "mcap": ["mcap>=1.1", "mcap-ros2-support>=0.5"],
+        "test": ["pytest"],
+    },
+    entry_points={"console_scripts": ["qng = qng_ros.cli.main:main"]},
+    zip_safe=False,
+)

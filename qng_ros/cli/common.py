@@ -6,8 +6,6 @@ import argparse
 import math
 from typing import TYPE_CHECKING
 
-from qng_ros.errors import QngError
-
 if TYPE_CHECKING:
     from qng_ros.team import Team
 
@@ -28,11 +26,7 @@ def load_flying_team(team: str) -> Team:
     from qng_ros.team import load_team
 
     loaded = load_team(team)
-    if not loaded.angular:
-        raise QngError(
-            f"{loaded.source} is a game of plain numbers, which cannot be flown; "
-            "play it with `qng simulate`"
-        )
+    loaded.require_angles()
     return loaded
 
 

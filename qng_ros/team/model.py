@@ -82,6 +82,14 @@ class Team:
         """The robot of that name."""
         return self.robots[self.index(name)]
 
+    def require_angles(self) -> None:
+        """Refuse a game of plain numbers, where directions are needed."""
+        if not self.angular:
+            raise QngError(
+                f"{self.source} is a game of plain numbers, which cannot be flown; "
+                "play it with `qng simulate`"
+            )
+
     def make_game(
         self, members: Iterable[int] | None = None, edges: Iterable[Edge] | None = None
     ) -> Game:

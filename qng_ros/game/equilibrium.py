@@ -1,0 +1,146 @@
+"""One round's Bayesian Nash equilibrium, without the paper's N² unknowns (its Lemma 1).
+
+Let U_i z be how far agent i's action is from its complete-information action, and R_i z how far
+its estimate is from the central one. Best responses are then
+
+    U_i = G_i R_i + (Σ_j B_ij U_j) P_i.
+
+The solvers here find the aim A_i, for which U_i = G_i R_i + A_i P_i.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from qng_ros.game.arrays import Array
+from qng_ros.game.knowledge import Knowledge
+from qng_ros.game.parts import Part
+
+# Up to this many signals, keeping Σ P_i as a matrix beats going through all the rows each time.
+DENSE_SIGNALS = 120
+# Up to this length of z, a factorisation beats iterating.
+_DIRECT_LENGTH = 160
+# The residual at which iteration stops, relative to the right-hand side.
+_RESIDUAL = 1e-13
+
+Batch = tuple[Array, Knowledge]  # the agents' indices, and their rows
+
+
+class NoEquilibriumError(ArithmeticError):
+    """This round's best responses have no unique solution."""
+
+
+class Solver(Protocol):
+    def solve(self, naive: Array, new_rows: Sequence[Array]) -> Array | None:
+        """From G_i R_i, (N, b, length of z), to the aims; None where they are all zero."""
+
+
+def make_solver(part: Part, batches: Sequence[Batch]) -> Solver:
+    """The quickest solver that suits the couplings."""
+    beta = part.coupling
+    if isinstance(beta, float):
+        if beta == 0:
+            return _Uncoupled()
+        if beta > -1 and beta * (part.agents - 1) < 1:
+            return _Uniform(beta, batches, dense=part.agents * part.width <= DENSE_SIGNALS)
+        return _General(beta * (1 - np.eye(part.agents)), batches)
+    size = part.agents * part.width
+    return _General(beta.transpose(0, 2, 1, 3).reshape(size, size), batches)
+
+
+class _Uncoupled:
+    def solve(self, naive: Array, new_rows: Sequence[Array]) -> None:
+        return None
+
+
+class _Uniform:
+    """Every B_ij = βI. With γ = β / (1 + β), all aim at γ s, where s = Σ U_i solves
+
+    s (I - γ Σ P_i) = Σ G_i R_i, a positive definite system.
+    """
+
+    def __init__(self, beta: float, batches: Sequence[Batch], dense: bool) -> None:
+        self._gamma = beta / (1 + beta)
+        self._batches = batches
+        self._matrix = np.zeros((0, 0)) if dense else None
+
+    def solve(self, naive: Array, new_rows: Sequence[Array]) -> Array:
+        target = naive.sum(axis=0)
+        length = target.shape[1]
+        if self._matrix is not None:
+            rows = np.concatenate([block.reshape(-1, length) for block in new_rows])
+            old, self._matrix = self._matrix, rows.T @ rows
+            self._matrix[: len(old), : len(old)] += old
+        if self._matrix is not None and length <= _DIRECT_LENGTH:
+            total = np.linalg.solve(np.eye(length) - self._gamma * self._matrix, target.T).T
+        else:
+            total = np.array([_conjugate_gradients(self._apply, row) for row in target])
+        return np.asarray(self._gamma * total[None])
+
+    def _apply(self, vector: Array) -> Array:
+        if self._matrix is not None:
+            return np.asarray(vector - self._gamma * (self._matrix @ vector))
+        total = np.zeros((1, len(vector)))
+        for _, knowledge in self._batches:
+            knowledge.add_projections(total, vector[None])
+        return np.asarray(vector - self._gamma * total[0])
+
+
+class _General:
+    """Any couplings: GMRES on all the U_i at once, with no matrix formed."""
+
+    def __init__(self, coupling: Array, batches: Sequence[Batch]) -> None:
+        self._coupling = coupling
+        self._batches = batches
+
+    def solve(self, naive: Array, new_rows: Sequence[Array]) -> Array:
+        # Importing this takes longer than most plans, and the paper's games do without it.
+        from scipy.sparse.linalg import LinearOperator, gmres
+
+        def apply(flat: Array) -> Array:
+            result = flat.reshape(naive.shape).copy()
+            aims = self._aims(result)
+            for agents, knowledge in self._batches:
+                batch = result[agents]
+                knowledge.add_combination(batch, -knowledge.coordinates(aims[agents]))
+                result[agents] = batch
+            return result.ravel()
+
+        target = naive.ravel()
+        operator = LinearOperator((naive.size, naive.size), matvec=apply, dtype=float)
+        relative = "rtol" if "rtol" in inspect.signature(gmres).parameters else "tol"
+        solution, _ = gmres(
+            operator, target, restart=GMRES_VECTORS, maxiter=10, atol=0.0, **{relative: _RESIDUAL}
+        )
+        if not np.linalg.norm(apply(solution) - target) <= 1e-9 * np.linalg.norm(target):
+            raise NoEquilibriumError
+        return self._aims(solution.reshape(naive.shape))
+
+    def _aims(self, offsets: Array) -> Array:
+        stacked = offsets.reshape(len(self._coupling), -1)
+        return np.asarray(self._coupling @ stacked).reshape(offsets.shape)
+
+
+GMRES_VECTORS = 150
+
+
+def _conjugate_gradients(apply: Callable[[Array], Array], target: Array) -> Array:
+    """Solve a positive definite system. SciPy's would add its import to every robot's start."""
+    solution = np.zeros_like(target)
+    residual, direction = target.copy(), target.copy()
+    size = residual @ residual
+    enough = _RESIDUAL**2 * size
+    for _ in range(10 * len(target)):
+        if size <= enough:
+            return solution
+        image = apply(direction)
+        step = size / (direction @ image)
+        solution += step * direction
+        residual -= step * image
+        previous, size = size, residual @ residual
+        direction = residual + (size / previous) * direction
+    raise NoEquilibriumError

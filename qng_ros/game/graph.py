@@ -1,0 +1,75 @@
+"""Who observes whom: an undirected, connected graph, as lists of neighbours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from qng_ros.errors import GameError
+from qng_ros.game.arrays import is_whole
+
+Neighbours = tuple[tuple[int, ...], ...]
+
+
+def checked_graph(neighbours: Iterable[Iterable[int]]) -> Neighbours:
+    """Sort the lists, after checking that they describe one undirected, connected graph."""
+    try:
+        if isinstance(neighbours, Mapping):
+            neighbours = [neighbours[agent] for agent in range(len(neighbours))]
+        lists = [list(row) for row in neighbours]
+    except (TypeError, KeyError):
+        raise GameError("neighbours must hold one list of indices for each agent") from None
+    if not lists:
+        raise GameError("neighbours is empty; a game needs at least one agent")
+    for agent, row in enumerate(lists):
+        for other in row:
+            if not is_whole(other) or not 0 <= other < len(lists):
+                raise GameError(
+                    f"neighbours[{agent}] holds {other!r}, which is not the index of an agent "
+                    f"(0 to {len(lists) - 1})"
+                )
+        if agent in row:
+            raise GameError(f"neighbours[{agent}] lists agent {agent} as its own neighbour")
+        if len(set(row)) < len(row):
+            repeated = next(other for other in row if row.count(other) > 1)
+            raise GameError(f"neighbours[{agent}] lists agent {repeated} twice")
+
+    sets = [set(row) for row in lists]
+    for agent, row in enumerate(lists):
+        for other in row:
+            if agent not in sets[other]:
+                raise GameError(
+                    f"links must be symmetric: agent {agent} lists {other} as a neighbour, "
+                    f"but agent {other} does not list {agent}"
+                )
+
+    graph = tuple(tuple(sorted(int(other) for other in row)) for row in lists)
+    reached = _hops_from(graph, 0)
+    if len(reached) < len(graph):
+        lost = [str(agent) for agent in range(len(graph)) if agent not in reached]
+        listed = ", ".join(lost[:10]) + (f" and {len(lost) - 10} more" if len(lost) > 10 else "")
+        raise GameError(
+            "the graph is disconnected (not connected): no path leads from agent 0 to "
+            f"agent{'s' if len(lost) > 1 else ''} {listed}"
+        )
+    return graph
+
+
+def span(graph: Neighbours) -> int:
+    """Hops between two far agents: at most the diameter, nearly always equal, in linear time."""
+    far, hops = 0, {0: 0}
+    for _ in range(3):
+        hops = _hops_from(graph, far)
+        far = next(reversed(hops))
+    return hops[far]
+
+
+def _hops_from(graph: Neighbours, start: int) -> dict[int, int]:
+    """Distance to every agent that can be reached, nearest first."""
+    hops = {start: 0}
+    queue = [start]
+    for agent in queue:
+        for other in graph[agent]:
+            if other not in hops:
+                hops[other] = hops[agent] + 1
+                queue.append(other)
+    return hops

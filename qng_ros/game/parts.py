@@ -1,0 +1,66 @@
+"""Split a game into the smallest games that can be planned apart.
+
+Where B, D and every C_i are diagonal, each component of the state is a scalar game of its own,
+and components with the same numbers are the same game. Planning costs the cube of the number
+of components, so the usual two-angle game becomes eight times cheaper.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qng_ros.game.arrays import Array
+from qng_ros.game.definition import Game
+from qng_ros.game.graph import Neighbours
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A game over ``width`` components of the state: one of them, or all."""
+
+    neighbours: Neighbours
+    noise: Array
+    coupling: float | Array
+    state_gains: Array
+    observation_noise: float
+
+    @property
+    def agents(self) -> int:
+        return len(self.neighbours)
+
+    @property
+    def width(self) -> int:
+        return int(self.noise.shape[-1])
+
+
+def split(game: Game) -> list[Part]:
+    """The parts in the order of the state's components. Equal parts are one object."""
+    coupling = game.coupling if game.uniform_coupling is None else game.uniform_coupling
+
+    def part(components: slice) -> Part:
+        block = (..., components, components)
+        return Part(
+            game.neighbours,
+            game.noise[block],
+            coupling if isinstance(coupling, float) else coupling[block],
+            game.state_gains[block],
+            game.observation_noise,
+        )
+
+    matrices = [game.noise, game.state_weight]
+    if not isinstance(coupling, float):
+        matrices.append(coupling)
+    off_diagonal = ~np.eye(game.states, dtype=bool)
+    if any(stack[..., off_diagonal].any() for stack in matrices):
+        return [part(slice(None))]
+
+    distinct: dict[bytes, Part] = {}
+    return [
+        distinct.setdefault(
+            b"".join((stack[..., k, k] + 0.0).tobytes() for stack in matrices),
+            part(slice(k, k + 1)),
+        )
+        for k in range(game.states)
+    ]

@@ -1,0 +1,181 @@
+"""The paper's recursion in square-root form: plan one part of a game, a round at a time.
+
+All randomness is one standard normal vector z. Its first entries are the signals' noise, so that
+x_i = θ + E_i z and the central estimate is θ + F z. Every round appends one entry for each
+number published: the error with which the neighbours see it. That error is the game's
+observation noise, but never less than a *floor*, a small fraction of the action's own error.
+Without the floor agents read meaning into ever smaller differences between actions, until
+what they amplify is rounding.
+
+Shapes below use b for the part's width, d for a degree and n for the length of z.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qng_ros.game.arrays import Array, row_norms, transposed
+from qng_ros.game.equilibrium import make_solver
+from qng_ros.game.gains import Tables
+from qng_ros.game.knowledge import Knowledge, batches
+from qng_ros.game.parts import Part
+from qng_ros.game.rehearsal import Rehearsal
+
+
+class _Batch:
+    """Agents planned as one stack, and the on-board gains found for them so far."""
+
+    def __init__(self, part: Part, agents: list[int]) -> None:
+        degree = len(part.neighbours[agents[0]])
+        self.agents = np.array(agents)
+        # Agents of lower degree listen to a silent extra agent, whose index is N.
+        self.sources = np.array(
+            [(part.neighbours[agent] + (part.agents,) * degree)[:degree] for agent in agents], int
+        )
+        real = np.repeat(self.sources < part.agents, part.width, axis=1)
+        gains = np.concatenate([part.state_gains, np.zeros((1, part.width, part.width))])
+        self.source_gains = gains[self.sources].reshape(*real.shape, part.width)
+        self.knowledge = Knowledge(real, growth=part.agents * part.width)
+        self.known: list[Array] = []
+        self.factors: list[Array] = []
+        self.whiteners: list[Array] = []
+        self.signal_rows: list[Array] = []  # the columns of Z_i that belong to signals
+        self.estimate_gains = np.zeros((len(agents), part.width, 0))
+        self.action_gains = [self.estimate_gains]
+
+
+class Recursion:
+    """The state of a plan. It starts at round 0, and `advance` adds a round."""
+
+    def __init__(self, part: Part, floor: float) -> None:
+        self._part, self._floor = part, floor
+        agents, width = part.agents, part.width
+        self._batches = [_Batch(part, group) for group in batches(part.neighbours, width)]
+        self._solver = make_solver(part, [(b.agents, b.knowledge) for b in self._batches])
+
+        # E_i holds a Cholesky factor of C_i, and F = (Σ C_i⁻¹)⁻¹ Σ C_i⁻¹ E_i.
+        self._roots = np.linalg.cholesky(part.noise)
+        precisions = np.linalg.inv(part.noise)
+        self._central_covariance = np.linalg.inv(precisions.sum(axis=0))
+        central = (self._central_covariance @ precisions @ self._roots).transpose(1, 0, 2)
+        own = np.eye(agents)[:, None, :, None] * self._roots[:, :, None, :]
+        self._signal_offsets = (own - central).reshape(agents, width, -1)  # E_i - F
+        self._estimate_offsets = self._signal_offsets  # R_i = (E_i - F)(I - P_i)
+        self._action_offsets = part.state_gains @ self._signal_offsets  # U_i
+
+        # σ*. An action that ignores the state is measured against the largest one instead.
+        spread = row_norms(part.state_gains @ central.reshape(width, -1))
+        largest = spread.max() or 1.0
+        self._spread = np.where(spread > 1e-12 * largest, spread, largest)
+
+        self._rehearsal = Rehearsal(self._signal_offsets, part.state_gains, len(self._batches))
+        self._covariances: list[Array] = []
+        self.accuracy = self._take_stock()
+
+    @property
+    def drift(self) -> float:
+        """How far rounding has moved the filters from the plan; see `Rehearsal`."""
+        return self._rehearsal.drift
+
+    def advance(self) -> None:
+        """Everyone observes the latest actions, and the next round's equilibrium is found."""
+        part = self._part
+        messages = self._messages()
+        signals, length = part.agents * part.width, messages.shape[2]
+        estimates = np.zeros((part.agents, part.width, length))
+        estimates[..., : length - signals] = self._estimate_offsets
+
+        new_rows = []
+        for number, batch in enumerate(self._batches):
+            # Seeing a_j tells agent i the number a_j - G_j x_i, in which θ has cancelled.
+            observed = messages[batch.sources].reshape(len(batch.agents), -1, length)
+            observed[..., :signals] -= batch.source_gains @ self._signal_offsets[batch.agents]
+            sizes = row_norms(observed)
+            lesson = batch.knowledge.learn(observed)
+            self._rehearsal.observe(
+                number, batch.agents, batch.sources, batch.source_gains, sizes, lesson
+            )
+
+            own = estimates[batch.agents]
+            gains = own @ transposed(lesson.rows)
+            estimates[batch.agents] = own - gains @ lesson.rows
+            batch.estimate_gains = np.concatenate([batch.estimate_gains, -gains], axis=2)
+            batch.known.append(lesson.known)
+            batch.factors.append(lesson.factor)
+            batch.whiteners.append(lesson.whitener)
+            batch.signal_rows.append(lesson.rows[..., :signals])
+            new_rows.append(lesson.rows)
+
+        actions = part.state_gains @ estimates
+        aims = self._solver.solve(actions, new_rows)
+        for number, batch in enumerate(self._batches):
+            gains = part.state_gains[batch.agents] @ batch.estimate_gains
+            if aims is not None:
+                reply = batch.knowledge.coordinates(aims if len(aims) == 1 else aims[batch.agents])
+                own = actions[batch.agents]
+                batch.knowledge.add_combination(own, reply)
+                actions[batch.agents] = own
+                gains += reply
+            batch.action_gains.append(gains)
+            self._rehearsal.act(number, batch.agents, gains)
+
+        self._estimate_offsets, self._action_offsets = estimates, actions
+        self.accuracy = self._take_stock()
+
+    def _messages(self) -> Array:
+        """The actions as they are seen, (N + 1, b, n), over a z with fresh entries for errors."""
+        agents, width, length = self._action_offsets.shape
+        own_error = np.hypot(self._spread, row_norms(self._action_offsets))
+        errors = np.maximum(self._floor * own_error, self._part.observation_noise)
+        messages = np.zeros((agents + 1, width, length + agents * width))
+        messages[:agents, :, :length] = self._action_offsets
+        fresh = np.arange(agents * width)
+        messages.reshape(-1, messages.shape[2])[fresh, length + fresh] = errors.ravel()
+        return messages
+
+    def _take_stock(self) -> float:
+        """Note this round's covariances, and return the worst action's error in σ*."""
+        offsets = self._estimate_offsets
+        covariances = self._central_covariance + offsets @ transposed(offsets)
+        self._covariances.append((covariances + transposed(covariances)) / 2)
+        return float((row_norms(self._action_offsets) / self._spread).max())
+
+    def tables(self, rounds: int) -> list[Tables]:
+        """Every agent's on-board gains up to that round. This ends the recursion."""
+        part = self._part
+        covariances = np.stack(self._covariances[: rounds + 1], axis=1)
+        tables = {}
+        del self._solver
+        while self._batches:  # each batch's rows are freed as its tables are made
+            batch = self._batches.pop()
+            count, step = batch.source_gains.shape[:2]
+            prediction = np.zeros((count, rounds, step, rounds, step))
+            whitener = np.zeros((count, rounds, step, step))
+            action = np.zeros((count, rounds + 1, part.width, rounds, step))
+            rows = np.zeros((count, rounds, step, part.agents * part.width))
+            for t in range(rounds):
+                prediction[:, t, :, :t] = batch.known[t].reshape(count, step, t, step)
+                prediction[:, t, :, t] = batch.factors[t]
+                whitener[:, t] = batch.whiteners[t]
+                action[:, t + 1, :, : t + 1] = batch.action_gains[t + 1].reshape(
+                    count, part.width, t + 1, step
+                )
+                rows[:, t] = batch.signal_rows[t]
+            # E[x_j - θ | history] = E_j Z_iᵀ w
+            noise = np.einsum(
+                "jkl,itrjl->ijktr",
+                self._roots,
+                rows.reshape(count, rounds, step, part.agents, part.width),
+            )
+            for slot, agent in enumerate(batch.agents.tolist()):
+                real = len(part.neighbours[agent]) * part.width
+                size = rounds * real
+                tables[agent] = Tables(
+                    state_gains=part.state_gains[[agent, *part.neighbours[agent]]][None],
+                    prediction=prediction[slot, :, :real, :, :real].reshape(1, size, size),
+                    whitener=whitener[None, slot, :, :real, :real],
+                    action=action[slot, ..., :real].reshape(1, rounds + 1, part.width, size),
+                    noise=noise[slot, ..., :real].reshape(1, part.agents, part.width, size),
+                    covariance=covariances[None, agent],
+                )
+        return [tables[agent] for agent in range(part.agents)]

@@ -1,0 +1,76 @@
+"""Play a whole game in one process, for many trials at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qng_ros.errors import GameError
+from qng_ros.game.arrays import Array, shaped_array
+from qng_ros.game.definition import checked_signals
+from qng_ros.game.filter import Belief
+from qng_ros.game.gains import Gains
+
+if TYPE_CHECKING:
+    from numpy.typing import Array, shaped_arrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Played:
+    """Every round of a game. Each array has the shape (rounds + 1, ..., N, m).
+
+    Attributes:
+        actions: what each agent played.
+        estimates: its estimate of the state.
+        observed: its action as the neighbours saw it, with any observation noise.
+    """
+
+    actions: Array
+    estimates: Array
+    observed: Array
+
+
+def play(
+    gains: Gains,
+    signals: ArrayLike,
+    rng: np.random.Generator | None = None,
+    *,
+    link_errors: ArrayLike | None = None,
+) -> Played:
+    """Run every agent's filter on ``signals``, of shape (..., N, m).
+
+    Each filter is given only its own signal and its neighbours' actions, as `QngFilter` is.
+    If the game has observation noise, the errors on the actions are drawn from ``rng``, or
+    given as ``link_errors`` of shape (rounds + 1, ..., N, m). With neither, there are none.
+    """
+    game = gains.game
+    checked = checked_signals(signals, game.agents, game.states)
+    shape = (gains.rounds + 1, *checked.shape)
+    if rng is not None and not hasattr(rng, "standard_normal"):
+        raise GameError(f"rng is {rng!r}; make one with numpy.random.default_rng(seed)")
+    if link_errors is not None:
+        errors = shaped_array(link_errors, "link_errors", shape)
+    elif rng is not None and game.observation_noise:
+        errors = game.observation_noise * rng.standard_normal(shape)
+    else:
+        errors = np.zeros(shape)
+
+    # The filters take one column for each trial.
+    columns = checked.reshape(-1, game.agents, game.states).transpose(1, 2, 0)
+    errors = errors.reshape(len(errors), -1, game.agents, game.states).transpose(0, 2, 3, 1)
+    beliefs = [Belief(gains, index, columns[index].copy()) for index in range(game.agents)]
+    actions, estimates = np.empty(errors.shape), np.empty(errors.shape)
+    for t in range(gains.rounds + 1):
+        for index, belief in enumerate(beliefs):
+            actions[t, index], estimates[t, index] = belief.action(), belief.estimate()
+        if t < gains.rounds:
+            seen = actions[t] + errors[t]
+            for belief in beliefs:
+                belief.absorb(belief.whitened(seen[list(belief.neighbours)]))
+
+    def by_trial(history: Array) -> Array:
+        return history.transpose(0, 3, 1, 2).reshape(shape)
+
+    return Played(by_trial(actions), by_trial(estimates), by_trial(actions + errors))

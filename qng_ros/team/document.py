@@ -20,6 +20,7 @@ MAX_DEPTH = 12
 MAX_ALIASES = 5_000
 MAX_VALUES = 200_000
 
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _UNREADABLE = "\ufffd"
 _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 _MARKS = (
@@ -60,6 +61,8 @@ def read_document(text: str, source: str) -> Entry:
 
 def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str], source: str) -> TeamFileError:
     line = min(error.problem_mark.line + 1, len(lines)) if error.problem_mark else 1
+    if "nesting" in (error.problem or ""):  # libyaml, reading ahead, met its own limit first
+        return TeamFileError(source, line, "", _TOO_DEEP)
     problem = f"this is not valid YAML ({error.problem})"
     if "\t" in lines[line - 1]:
         advice = "indent with spaces, not tabs"
@@ -109,7 +112,7 @@ class _Composer:
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event, key)
         if depth > MAX_DEPTH:
-            raise self._error(event, key, f"nested deeper than the limit of {MAX_DEPTH} levels")
+            raise self._error(event, key, _TOO_DEEP)
         if getattr(event, "tag", None):
             raise self._error(event, key, "YAML tags have no meaning here; remove the '!' word")
         before = self._values

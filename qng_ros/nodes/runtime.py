@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import threading
 import time
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -17,6 +19,8 @@ from rclpy.signals import SignalHandlerOptions
 from qng_ros.errors import QngError
 
 _POLL_PERIOD = 0.05  # seconds between looks at whether to stop
+_SUPERVISOR = os.environ.get("_QNG_SUPERVISOR")
+_STEADY_EPOCH = time.time() - time.monotonic()
 _stop_requested = threading.Event()
 
 
@@ -37,23 +41,39 @@ def ros_session(ros_args: Sequence[str] = ()) -> Iterator[None]:
 
 
 def stop_requested() -> bool:
-    """Whether the process has been asked to end."""
-    return _stop_requested.is_set()
+    """Whether the process has been asked to end, or has lost the ``qng demo`` that started it."""
+    return _stop_requested.is_set() or _SUPERVISOR not in (None, str(os.getppid()))
 
 
-def node_options(lean: bool = True) -> dict[str, Any]:
-    """Arguments for ``Node``. A lean one has no parameter services, which discovery pays for."""
-    return {"start_parameter_services": not lean}
+class SteadyNode(Node):
+    """A node whose timers and :func:`seconds` do not notice when the computer's clock is set.
+
+    A companion computer sets its clock when it finds GPS or NTP. A step back would stall a plain
+    ROS timer for as long as the step, and a step forward would make every input look stale.
+    """
+
+    def __init__(self, name: str, namespace: str = "/", *, lean: bool = True) -> None:
+        """A lean node has no parameter services, each of which discovery pays for."""
+        super().__init__(name, namespace=namespace, start_parameter_services=not lean)
+
+    def create_timer(self, period: float, callback: Callable[[], object], **options: Any) -> Any:
+        """A timer on the simulator's clock under ``use_sim_time``, and else on the steady one."""
+        if not self.get_clock().ros_time_is_active:
+            options.setdefault("clock", Clock(clock_type=ClockType.STEADY_TIME))
+        return super().create_timer(period, callback, **options)
 
 
 def make_node(name: str, namespace: str = "/", *, lean: bool = True) -> Node:
-    """A node with few endpoints."""
-    return Node(name, namespace=namespace, **node_options(lean))
+    """A node with steady time and few endpoints."""
+    return SteadyNode(name, namespace, lean=lean)
 
 
 def seconds(node: Node) -> float:
-    """The node's time, which is the simulator's under ``use_sim_time``."""
-    return float(node.get_clock().now().nanoseconds * 1e-9)
+    """The simulator's time under ``use_sim_time``; else the time of day, never stepped."""
+    clock = node.get_clock()
+    if clock.ros_time_is_active:
+        return float(clock.now().nanoseconds * 1e-9)
+    return _STEADY_EPOCH + time.monotonic()
 
 
 def spin(

@@ -1,0 +1,19 @@
+# qng_ros on an official ROS 2 image. Not yet run: no image has been built from this file.
+#
+#   docker build --build-arg ROS_DISTRO=jazzy -t qng_ros .
+#   docker run --rm qng_ros
+ARG ROS_DISTRO=jazzy
+FROM ros:${ROS_DISTRO}-ros-base
+
+WORKDIR /ws
+COPY package.xml src/qng_ros/
+RUN apt-get update \
+    && rosdep update --rosdistro "$ROS_DISTRO" \
+    && rosdep install --from-paths src --ignore-src -y \
+    && rm -rf /var/lib/apt/lists/*
+
+COPY . src/qng_ros/
+RUN . "/opt/ros/$ROS_DISTRO/setup.sh" && colcon build
+
+ENTRYPOINT ["bash", "-c", "source /ws/install/setup.bash && exec \"$@\"", "--"]
+CMD ["ros2", "launch", "qng_ros", "formation.launch.py", "headless:=true", "duration:=10"]

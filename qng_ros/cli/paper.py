@@ -1,0 +1,47 @@
+"""`qng paper`: redo the paper's experiments, draw its figures and test its claims."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from qng_ros.cli.results import add_figure_format, add_seed
+
+_VERSION = 1  # of claims.json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add this command's arguments."""
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("qng-paper"),
+        metavar="DIR",
+        help="the folder for the figures and claims.json (default: %(default)s)",
+    )
+    add_figure_format(parser)
+    add_seed(parser, 1, "%(default)s")
+    parser.add_argument("--json", action="store_true", help="print the claims as JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    """A claim that fails is a finding about the paper, so it leaves the exit code at 0."""
+    from qng_ros.report.figures.paper import write_figures
+    from qng_ros.report.paper.claim import describe
+    from qng_ros.report.paper.experiments import coordination_experiments, cournot_experiments
+    from qng_ros.report.paper.remarks import remark_claims
+    from qng_ros.report.paper.results import coordination_claims, cournot_claims
+
+    args.out.mkdir(parents=True, exist_ok=True)
+    cournot, coordination = cournot_experiments(args.seed), coordination_experiments(args.seed)
+    claims = cournot_claims(*cournot) + coordination_claims(*coordination) + remark_claims(*cournot)
+
+    listed = [claim._asdict() for claim in claims]
+    document = json.dumps({"version": _VERSION, "seed": args.seed, "claims": listed}, indent=2)
+    (args.out / "claims.json").write_text(document + "\n", encoding="utf-8")
+    figures = write_figures(cournot, coordination, args.out, args.format)
+    print(document if args.json else describe(claims), flush=True)
+    print(f"Wrote {len(figures)} figures and claims.json to {args.out}.", file=sys.stderr)
+    return 0

@@ -46,7 +46,7 @@ def link_responses(gains: Gains, before_round: int) -> Iterator[Played]:
     size, batch = game.agents * game.states, trials_at_once(gains)
     for start in range(0, before_round * size, batch):
         rounds, entries = np.divmod(np.arange(start, min(start + batch, before_round * size)), size)
-        errors = np.zeros((gains.rounds + 1, len(rounds), size))
-        errors[rounds, np.arange(len(rounds)), entries] = game.observation_noise
-        errors = errors.reshape(len(errors), -1, game.agents, game.states)
+        errors = np.zeros((gains.rounds + 1, len(rounds), game.agents, game.states))
+        agents, components = np.divmod(entries, game.states)
+        errors[rounds, np.arange(len(rounds)), agents, components] = game.observation_noise
         yield play(gains, np.zeros(errors.shape[1:]), link_errors=errors)

@@ -124,7 +124,7 @@ def _order_of_the_diameter(experiments: Sequence[Experiment]) -> Claim:
     return Claim(
         "coordination_order_of_diameter",
         "Coordination, Fig. 8",
-        f"Agreement takes a time of the order of the diameter (taken as {_SAME_ORDER} times at most).",
+        f"Agreement takes a time of the order of the diameter (read as at most {_SAME_ORDER}×).",
         f"To within {experiments[0].gains.tolerance:g} σ*, "
         + "; ".join(f"{e.name}: round {e.gains.rounds}, diameter {e.diameter}" for e in experiments)
         + ".",

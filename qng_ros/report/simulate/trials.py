@@ -125,7 +125,7 @@ def simulate(team: Team, gains: Gains, trials: int, seed: int, keep: int = 1) ->
         mean_payoffs=np.asarray(payoff_sums / trials),
         expected_payoffs=unit**2 * expected_payoffs(gains, team.goal),
         complete_information_payoffs=unit**2 * complete_information_payoffs(game, team.goal),
-        warnings=(*_plan_warnings(gains), *watch.warnings()),
+        warnings=(*_plan_warnings(gains), *_rounding_warnings(team, gains), *watch.warnings()),
     )
 
 
@@ -156,4 +156,15 @@ def _plan_warnings(gains: Gains) -> list[str]:
         f"the game does not settle: it stops {gains.accuracy:.2g} σ* from the "
         f"complete-information actions, short of the tolerance of {gains.tolerance:g}, "
         f"because {reason}."
+    ]
+
+
+def _rounding_warnings(team: Team, gains: Gains) -> list[str]:
+    """The plan allows each action an error of its floor. Rounding a huge state exceeds that."""
+    spread = np.sqrt(np.diag(gains.game.central_covariance))
+    if np.all(np.spacing(np.abs(team.goal)) <= gains.floor * spread):
+        return []
+    return [
+        f"the state is {np.max(np.abs(team.goal) / spread):.0e} times its uncertainty, so rounding "
+        "may spoil the results. Measure it from a nearer origin."
     ]

@@ -20,14 +20,14 @@ from qng_ros.game.arrays import Array
 from qng_ros.game.knowledge import Knowledge
 from qng_ros.game.parts import Part
 
-# Up to this many signals, keeping Σ P_i as a matrix beats going through all the rows each time.
-DENSE_SIGNALS = 120
 # Up to this length of z, a factorisation beats iterating.
 _DIRECT_LENGTH = 160
 # The residual at which iteration stops, relative to the right-hand side.
-_RESIDUAL = 1e-13
+_RESIDUAL = 1e-14
+GMRES_VECTORS = 100
 
 Batch = tuple[Array, Knowledge]  # the agents' indices, and their rows
+_Map = Callable[[Array], Array]
 
 
 class NoEquilibriumError(ArithmeticError):
@@ -39,14 +39,20 @@ class Solver(Protocol):
         """From G_i R_i, (N, b, length of z), to the aims; None where they are all zero."""
 
 
+def is_symmetric(part: Part) -> bool:
+    """Whether the equilibrium is one positive definite system, as in the paper's games."""
+    beta = part.coupling
+    return isinstance(beta, float) and beta > -1 and beta * (part.agents - 1) < 1
+
+
 def make_solver(part: Part, batches: Sequence[Batch]) -> Solver:
     """The quickest solver that suits the couplings."""
     beta = part.coupling
     if isinstance(beta, float):
         if beta == 0:
             return _Uncoupled()
-        if beta > -1 and beta * (part.agents - 1) < 1:
-            return _Uniform(beta, batches, dense=part.agents * part.width <= DENSE_SIGNALS)
+        if is_symmetric(part):
+            return _Uniform(beta, part.agents * part.width)
         return _General(beta * (1 - np.eye(part.agents)), batches)
     size = part.agents * part.width
     return _General(beta.transpose(0, 2, 1, 3).reshape(size, size), batches)
@@ -63,31 +69,35 @@ class _Uniform:
     s (I - γ Σ P_i) = Σ G_i R_i, a positive definite system.
     """
 
-    def __init__(self, beta: float, batches: Sequence[Batch], dense: bool) -> None:
+    def __init__(self, beta: float, signals: int) -> None:
         self._gamma = beta / (1 + beta)
-        self._batches = batches
-        self._matrix = np.zeros((0, 0)) if dense else None
+        self._signals = signals
+        self._projections = np.zeros((0, 0))  # Σ P_i
 
     def solve(self, naive: Array, new_rows: Sequence[Array]) -> Array:
         target = naive.sum(axis=0)
         length = target.shape[1]
-        if self._matrix is not None:
-            rows = np.concatenate([block.reshape(-1, length) for block in new_rows])
-            old, self._matrix = self._matrix, rows.T @ rows
-            self._matrix[: len(old), : len(old)] += old
-        if self._matrix is not None and length <= _DIRECT_LENGTH:
-            total = np.linalg.solve(np.eye(length) - self._gamma * self._matrix, target.T).T
-        else:
-            total = np.array([_conjugate_gradients(self._apply, row) for row in target])
-        return np.asarray(self._gamma * total[None])
+        rows = np.concatenate([block.reshape(-1, length) for block in new_rows])
+        projections = rows.T @ rows
+        projections[: len(self._projections), : len(self._projections)] += self._projections
+        self._projections = projections
 
-    def _apply(self, vector: Array) -> Array:
-        if self._matrix is not None:
-            return np.asarray(vector - self._gamma * (self._matrix @ vector))
-        total = np.zeros((1, len(vector)))
-        for _, knowledge in self._batches:
-            knowledge.add_projections(total, vector[None])
-        return np.asarray(vector - self._gamma * total[0])
+        if length <= _DIRECT_LENGTH:
+            total = np.linalg.solve(np.eye(length) - self._gamma * projections, target.T).T
+            return np.asarray(self._gamma * total[None])
+
+        # Most of what many agents know lies in the signals' block, so that one is inverted.
+        signals = self._signals
+        corner = np.linalg.inv(np.eye(signals) - self._gamma * projections[:signals, :signals])
+
+        def apply(vector: Array) -> Array:
+            return np.asarray(vector - self._gamma * (projections @ vector))
+
+        def precondition(vector: Array) -> Array:
+            return np.concatenate([corner @ vector[:signals], vector[signals:]])
+
+        totals = [_conjugate_gradients(apply, precondition, row) for row in target]
+        return self._gamma * np.array([totals])
 
 
 class _General:
@@ -125,22 +135,19 @@ class _General:
         return np.asarray(self._coupling @ stacked).reshape(offsets.shape)
 
 
-GMRES_VECTORS = 150
-
-
-def _conjugate_gradients(apply: Callable[[Array], Array], target: Array) -> Array:
+def _conjugate_gradients(apply: _Map, precondition: _Map, target: Array) -> Array:
     """Solve a positive definite system. SciPy's would add its import to every robot's start."""
-    solution = np.zeros_like(target)
-    residual, direction = target.copy(), target.copy()
-    size = residual @ residual
-    enough = _RESIDUAL**2 * size
+    solution, direction, residual = np.zeros_like(target), np.zeros_like(target), target.copy()
+    enough = _RESIDUAL**2 * (target @ target)
+    size = np.ones(())
     for _ in range(10 * len(target)):
-        if size <= enough:
+        if residual @ residual <= enough:
             return solution
+        guess = precondition(residual)
+        previous, size = size, residual @ guess
+        direction = guess + (size / previous) * direction
         image = apply(direction)
         step = size / (direction @ image)
         solution += step * direction
         residual -= step * image
-        previous, size = size, residual @ residual
-        direction = residual + (size / previous) * direction
     raise NoEquilibriumError

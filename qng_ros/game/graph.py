@@ -63,6 +63,26 @@ def span(graph: Neighbours) -> int:
     return hops[far]
 
 
+def colouring(graph: Neighbours, colours: int) -> list[int]:
+    """Colour the agents so that no two within two hops are alike.
+
+    The given number of colours is used evenly, and more are added where they do not suffice.
+    """
+    if len(graph) <= colours:
+        return list(range(len(graph)))
+    chosen = [-1] * len(graph)
+    uses = [0] * colours
+    # In order of distance, a colour comes round again only after the agents nearby have theirs.
+    for agent in _hops_from(graph, 0):
+        taken = {chosen[other] for near in graph[agent] for other in (near, *graph[near])}
+        free = [colour for colour in range(len(uses)) if colour not in taken]
+        chosen[agent] = min(free, key=uses.__getitem__, default=len(uses))
+        if not free:
+            uses.append(0)
+        uses[chosen[agent]] += 1
+    return chosen
+
+
 def _hops_from(graph: Neighbours, start: int) -> dict[int, int]:
     """Distance to every agent that can be reached, nearest first."""
     hops = {start: 0}

@@ -15,7 +15,7 @@ from qng_ros.game.arrays import Array, transposed
 from qng_ros.game.graph import Neighbours
 
 # Every round lengthens z, so later rows are longer. Rows are stored in panels of a few rounds,
-# padded to the panel's longest: fewer would mean more and thinner products, more would waste memory.
+# padded to the panel's longest. Fewer would mean many thin products; more would waste memory.
 PANEL_ROUNDS = 4
 
 # Agents are batched until their new rows hold about this many numbers a round. Beyond that,
@@ -81,14 +81,6 @@ class Knowledge:
             stop = start + panel.shape[1]
             total[..., : panel.shape[2]] += coordinates[..., start:stop] @ panel
             start = stop
-
-    def add_projections(self, total: Array, vectors: Array) -> None:
-        """Add V Σ_i P_i to ``total``, both (r, length of z), in place."""
-        for panel in self._panels:
-            rows = panel.reshape(-1, panel.shape[2]) if panel.flags.c_contiguous else panel
-            length = panel.shape[2]
-            projections = (vectors[:, :length] @ transposed(rows)) @ rows
-            total[:, :length] += projections if rows.ndim == 2 else projections.sum(axis=0)
 
     def learn(self, observed: Array) -> Lesson:
         """Absorb the rows Y, (agents, rows a round, length of z), which are overwritten."""

@@ -8,6 +8,7 @@ of components, so the usual two-angle game becomes eight times cheaper.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,16 @@ class Part:
     @property
     def width(self) -> int:
         return int(self.noise.shape[-1])
+
+    @cached_property
+    def stiffness(self) -> float:
+        """The condition number of I - B: 1 without coupling, about N for Cournot."""
+        if isinstance(self.coupling, float):
+            ends = abs(1 + self.coupling), abs(1 - (self.agents - 1) * self.coupling)
+            return max(ends) / min(ends)
+        size = self.agents * self.width
+        couplings = self.coupling.transpose(0, 2, 1, 3).reshape(size, size)
+        return float(np.linalg.cond(np.eye(size) - couplings))
 
 
 def split(game: Game) -> list[Part]:

@@ -8,18 +8,30 @@ from typing import NamedTuple
 import numpy as np
 
 from qng_ros.errors import GameError
+from qng_ros.game import memory
 from qng_ros.game.arrays import finite_number, is_whole
 from qng_ros.game.definition import Game
 from qng_ros.game.equilibrium import NoEquilibriumError
 from qng_ros.game.gains import Gains, Share, Tables
-from qng_ros.game.graph import span
+from qng_ros.game.graph import colouring, span
 from qng_ros.game.parts import Part, split
 from qng_ros.game.recursion import Recursion
 
 # The floors that are tried, in this order. A lower one settles sooner but amplifies rounding more.
 FLOORS = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
-_DRIFT_LIMIT = 0.1
+# No accuracy is claimed beyond this fraction of the floor, where rounding would decide it.
+_FINEST = 1e-3
+
+# In a larger team, agents that are far apart share the entries of z that stand for the floor.
+# It is only a safeguard, so the filters stay consistent, and z grows by about 48 entries a round
+# rather than N. Rounding is amplified more, so such teams start from the second floor.
+_SMALL_TEAM = 64
+_SHARED_CHANNELS = 48
+
+# Planning stops when several rounds together have not brought the error below this fraction.
 _WORTHWHILE = 0.9
+# Errors within this factor count as equal.
+_ALIKE = 1.02
 
 
 class Progress(NamedTuple):
@@ -37,47 +49,27 @@ def compute_gains(
     *,
     progress: Callable[[Progress], object] | None = None,
 ) -> Gains:
-    """Find the gains with which every agent plays its equilibrium action, round by round."""
-    tolerance, max_rounds = checked_limits(tolerance, max_rounds)
-    parts = split(game)
-    distance = span(game.neighbours)
-    for floor in FLOORS:
-        recursions = {part: Recursion(part, floor) for part in dict.fromkeys(parts)}
-        accuracies: list[float] = []
-        while True:
-            accuracies.append(max(each.accuracy for each in recursions.values()))
-            latest = len(accuracies) - 1
-            if progress is not None:
-                progress(Progress(latest, accuracies[-1], floor))
-            if accuracies[-1] <= tolerance or latest == max_rounds or not distance:
-                break
-            window = max(4, distance // 4)
-            if latest >= distance + window and min(accuracies[-window:]) > _WORTHWHILE * min(
-                accuracies[:-window]
-            ):
-                break
-            try:
-                for each in recursions.values():
-                    each.advance()
-            except NoEquilibriumError:
-                raise GameError(
-                    f"the game has no unique equilibrium in round {latest + 1}"
-                ) from None
-            if not all(each.drift <= _DRIFT_LIMIT for each in recursions.values()):
-                accuracies = []
-                break
-        if accuracies:
-            first = min(distance, latest)
-            rounds = first + int(np.argmin(accuracies[first:]))
-            return Gains(
-                game,
-                tolerance,
-                max_rounds,
-                floor,
-                tuple(accuracies[: rounds + 1]),
-                _shares(game, parts, recursions, rounds),
-            )
-    raise GameError("the game is too ill-conditioned to be played in double precision")
+    """Find the gains with which every agent plays its equilibrium action, round by round.
+
+    Planning ends when the game has settled: every action is within ``tolerance`` standard
+    deviations σ* (root mean square) of the complete-information action. It ends sooner, with
+    ``settled`` false, at ``max_rounds`` or once more rounds gain little. The result does not
+    depend on any signal.
+
+    Args:
+        game: the game.
+        tolerance: the accuracy wanted, in σ*.
+        max_rounds: the last round to plan, if there is a limit.
+        progress: called after each round. To give up a plan, raise an exception from it.
+
+    Raises:
+        GameError: if a round has no equilibrium, or the plan needs more memory than there is.
+    """
+    planner = _Planner(game, *checked_limits(tolerance, max_rounds), progress)
+    for floor in planner.floors:
+        if (gains := planner.attempt(floor)) is not None:
+            return gains
+    raise GameError("the game is too near to having no equilibrium to be played in floating point")
 
 
 def checked_limits(tolerance: float, max_rounds: int | None) -> tuple[float, int | None]:
@@ -90,15 +82,93 @@ def checked_limits(tolerance: float, max_rounds: int | None) -> tuple[float, int
     return tolerance, None if max_rounds is None else int(max_rounds)
 
 
-def _shares(
-    game: Game, parts: list[Part], recursions: dict[Part, Recursion], rounds: int
-) -> dict[int, Share]:
-    by_part = {part: recursion.tables(rounds) for part, recursion in recursions.items()}
-    shares = {}
-    for agent, neighbours in enumerate(game.neighbours):
-        tables = by_part[parts[0]][agent]
-        if len(by_part) > 1:
-            columns = zip(*(by_part[part][agent] for part in parts), strict=True)
-            tables = Tables(*(np.concatenate(column) for column in columns))
-        shares[agent] = Share(neighbours, tables)
-    return shares
+class _Planner:
+    def __init__(
+        self,
+        game: Game,
+        tolerance: float,
+        max_rounds: int | None,
+        progress: Callable[[Progress], object] | None,
+    ) -> None:
+        self._game, self._progress = game, progress
+        self._tolerance, self._max_rounds = tolerance, max_rounds
+        self._parts = split(game)
+        self._distinct = list(dict.fromkeys(self._parts))
+        self._span = span(game.neighbours)
+
+        shared = game.agents > _SMALL_TEAM and not game.observation_noise
+        self._channels = colouring(game.neighbours, _SHARED_CHANNELS if shared else game.agents)
+        self.floors = FLOORS[1:] if shared else FLOORS
+
+        rounds = self._span
+        if not game.observation_noise:
+            rounds = memory.expected_rounds(self._parts[0], self._span, tolerance)
+        rounds = rounds if max_rounds is None else min(rounds, max_rounds)
+        memory.require(self._bytes(rounds), 0, game.agents, rounds)
+
+    def attempt(self, floor: float) -> Gains | None:
+        """Plan with one floor. None means that it proved too low."""
+        recursions = {part: Recursion(part, floor, self._channels) for part in self._distinct}
+        accuracies: list[float] = []
+        while True:
+            worst = max(each.accuracy for each in recursions.values())
+            accuracies.append(max(worst, _FINEST * floor) if self._span else 0.0)
+            latest = len(accuracies) - 1
+            if self._progress is not None:
+                self._progress(Progress(latest, accuracies[-1], floor))
+            if (rounds := self._rounds_to_keep(accuracies, floor)) is not None:
+                kept = tuple(accuracies[: rounds + 1])
+                shares = self._shares(recursions, rounds)
+                return Gains(self._game, self._tolerance, self._max_rounds, floor, kept, shares)
+
+            memory.require(
+                self._bytes(latest + 1), self._bytes(latest), self._game.agents, latest + 1
+            )
+            try:
+                for each in recursions.values():
+                    each.advance()
+            except np.linalg.LinAlgError:
+                return None
+            except NoEquilibriumError:
+                raise GameError(
+                    f"the game has no unique equilibrium in round {latest + 1}: with what the "
+                    "agents know by then, their best responses cannot be solved for. Weaken the "
+                    "coupling"
+                ) from None
+            if not all(each.sound for each in recursions.values()):
+                return None
+
+    def _rounds_to_keep(self, accuracies: list[float], floor: float) -> int | None:
+        """The last round worth playing, or None while planning should go on."""
+        latest = len(accuracies) - 1
+        if accuracies[-1] <= max(self._tolerance, _FINEST * floor):
+            return latest
+        best = min(accuracies)
+        as_good = [t for t, accuracy in enumerate(accuracies) if accuracy <= _ALIKE * best]
+        # The worst agent may gain nothing until news has crossed the graph. After that, noisy
+        # links improve steadily, but exact ones can rest on a plateau before they fall again.
+        if self._game.observation_noise:
+            patience = max(4, self._span // 4)
+        else:
+            patience = max(6, self._span // 2)
+        if latest >= self._span + patience and best > _WORTHWHILE * min(accuracies[:-patience]):
+            return as_good[0]
+        if latest == self._max_rounds:
+            return latest if latest <= self._span else as_good[-1]
+        return None
+
+    def _bytes(self, rounds: int) -> float:
+        channels = max(self._channels) + 1
+        return len(self._distinct) * memory.bytes_needed(self._parts[0], channels, rounds)
+
+    def _shares(self, recursions: dict[Part, Recursion], rounds: int) -> dict[int, Share]:
+        by_part = {part: recursion.tables(rounds) for part, recursion in recursions.items()}
+        shares = {}
+        for agent, neighbours in enumerate(self._game.neighbours):
+            own = {part: tables.pop(agent) for part, tables in by_part.items()}
+            tables = own[self._parts[0]]
+            if len(own) > 1:
+                columns = zip(*(own[part] for part in self._parts), strict=True)
+                tables = Tables(*(np.concatenate(column) for column in columns))
+            shares[agent] = Share(neighbours, tables)
+        return shares

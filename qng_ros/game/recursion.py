@@ -21,11 +21,19 @@ from qng_ros.game.knowledge import Knowledge, batches
 from qng_ros.game.parts import Part
 from qng_ros.game.rehearsal import Rehearsal
 
+# Limits on the drift that `Rehearsal` finds, in standard deviations of an innovation. Two
+# machines' plans differ by far more than either drifts, the more so the stronger the coupling,
+# because the equilibrium spreads each agent's rounding to all. The first limit and the square
+# of the stiffness come from playing such plans against each other (benchmarks/sweep_games.py).
+_MODEL_DRIFT = 5e-4
+_STIFFEST = 100.0
+_REAL_DRIFT = 0.05
+
 
 class _Batch:
     """Agents planned as one stack, and the on-board gains found for them so far."""
 
-    def __init__(self, part: Part, agents: list[int]) -> None:
+    def __init__(self, part: Part, agents: list[int], growth: int) -> None:
         degree = len(part.neighbours[agents[0]])
         self.agents = np.array(agents)
         # Agents of lower degree listen to a silent extra agent, whose index is N.
@@ -35,7 +43,7 @@ class _Batch:
         real = np.repeat(self.sources < part.agents, part.width, axis=1)
         gains = np.concatenate([part.state_gains, np.zeros((1, part.width, part.width))])
         self.source_gains = gains[self.sources].reshape(*real.shape, part.width)
-        self.knowledge = Knowledge(real, growth=part.agents * part.width)
+        self.knowledge = Knowledge(real, growth)
         self.known: list[Array] = []
         self.factors: list[Array] = []
         self.whiteners: list[Array] = []
@@ -45,12 +53,21 @@ class _Batch:
 
 
 class Recursion:
-    """The state of a plan. It starts at round 0, and `advance` adds a round."""
+    """The state of a plan. It starts at round 0, and `advance` adds a round.
 
-    def __init__(self, part: Part, floor: float) -> None:
+    Args:
+        part: the game.
+        floor: the least error on a published action, relative to that action's own error.
+        channels: for each agent, which of a round's fresh entries of z is its error.
+    """
+
+    def __init__(self, part: Part, floor: float, channels: list[int]) -> None:
         self._part, self._floor = part, floor
         agents, width = part.agents, part.width
-        self._batches = [_Batch(part, group) for group in batches(part.neighbours, width)]
+        self._error_entries = (width * np.array(channels)[:, None] + np.arange(width)).ravel()
+        self._growth = width * (max(channels) + 1)
+        groups = batches(part.neighbours, width)
+        self._batches = [_Batch(part, group, self._growth) for group in groups]
         self._solver = make_solver(part, [(b.agents, b.knowledge) for b in self._batches])
 
         # E_i holds a Cholesky factor of C_i, and F = (Σ C_i⁻¹)⁻¹ Σ C_i⁻¹ E_i.
@@ -68,14 +85,18 @@ class Recursion:
         largest = spread.max() or 1.0
         self._spread = np.where(spread > 1e-12 * largest, spread, largest)
 
-        self._rehearsal = Rehearsal(self._signal_offsets, part.state_gains, len(self._batches))
+        self._rehearsal = Rehearsal(self._signal_offsets, part.state_gains)
         self._covariances: list[Array] = []
         self.accuracy = self._take_stock()
 
     @property
-    def drift(self) -> float:
-        """How far rounding has moved the filters from the plan; see `Rehearsal`."""
-        return self._rehearsal.drift
+    def sound(self) -> bool:
+        """Whether rounding leaves the rounds so far fit to play, also across machines."""
+        stiffness = min(self._part.stiffness, _STIFFEST)
+        return (
+            self._rehearsal.model_drift * stiffness**2 <= _MODEL_DRIFT
+            and self._rehearsal.real_drift <= _REAL_DRIFT
+        )
 
     def advance(self) -> None:
         """Everyone observes the latest actions, and the next round's equilibrium is found."""
@@ -83,7 +104,7 @@ class Recursion:
         messages = self._messages()
         signals, length = part.agents * part.width, messages.shape[2]
         estimates = np.zeros((part.agents, part.width, length))
-        estimates[..., : length - signals] = self._estimate_offsets
+        estimates[..., : length - self._growth] = self._estimate_offsets
 
         new_rows = []
         for number, batch in enumerate(self._batches):
@@ -127,10 +148,10 @@ class Recursion:
         agents, width, length = self._action_offsets.shape
         own_error = np.hypot(self._spread, row_norms(self._action_offsets))
         errors = np.maximum(self._floor * own_error, self._part.observation_noise)
-        messages = np.zeros((agents + 1, width, length + agents * width))
+        messages = np.zeros((agents + 1, width, length + self._growth))
         messages[:agents, :, :length] = self._action_offsets
-        fresh = np.arange(agents * width)
-        messages.reshape(-1, messages.shape[2])[fresh, length + fresh] = errors.ravel()
+        rows = messages.reshape(-1, messages.shape[2])
+        rows[np.arange(agents * width), length + self._error_entries] = errors.ravel()
         return messages
 
     def _take_stock(self) -> float:
@@ -138,9 +159,12 @@ class Recursion:
         offsets = self._estimate_offsets
         covariances = self._central_covariance + offsets @ transposed(offsets)
         self._covariances.append((covariances + transposed(covariances)) / 2)
-        return float((row_norms(self._action_offsets) / self._spread).max())
+        errors = self._action_offsets
+        if not self._part.observation_noise:  # the floor is assumed, but never really added
+            errors = errors[..., : self._signal_offsets.shape[2]]
+        return float((row_norms(errors) / self._spread).max())
 
-    def tables(self, rounds: int) -> list[Tables]:
+    def tables(self, rounds: int) -> dict[int, Tables]:
         """Every agent's on-board gains up to that round. This ends the recursion."""
         part = self._part
         covariances = np.stack(self._covariances[: rounds + 1], axis=1)
@@ -178,4 +202,4 @@ class Recursion:
                     noise=noise[slot, ..., :real].reshape(1, part.agents, part.width, size),
                     covariance=covariances[None, agent],
                 )
-        return [tables[agent] for agent in range(part.agents)]
+        return tables

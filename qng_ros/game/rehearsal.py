@@ -1,7 +1,15 @@
-"""Play the gains while they are planned, to catch a plan that rounding would ruin."""
+"""Play the gains while they are being planned, to catch a plan that rounding would ruin.
+
+Two kinds of draw go through the filters' own arithmetic, and the innovations they produce are
+compared with the planned ones. *Real* draws have seeded signals, and show what rounding does on
+this machine. That is chance, so it only serves as a backstop. *Model* draws have no signal at
+all, only seeded errors of the size of a rounding. Their outcome depends on the gains alone, so
+every machine finds the same number and makes the same choice of floor.
+"""
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +18,7 @@ from qng_ros.game.arrays import Array
 from qng_ros.game.filter import whiten
 from qng_ros.game.knowledge import Lesson
 
-_DRAWS = 4
+_DRAWS = 4  # of each kind; the real ones come first
 _ROUNDING = 2.0**-53
 
 
@@ -21,26 +29,40 @@ def _normal_table() -> Array:
 
 
 class Rehearsal:
-    def __init__(self, signal_offsets: Array, state_gains: Array, batches: int) -> None:
-        agents, width, length = signal_offsets.shape
+    """All agents' filters, in the planner's batches.
+
+    Args:
+        signal_offsets: each signal as a map of the first entries of z, (N, b, N·b).
+        state_gains: G_i, (N, b, b).
+    """
+
+    def __init__(self, signal_offsets: Array, state_gains: Array) -> None:
+        _, width, length = signal_offsets.shape
         self._drawn = 0
         self._truth = np.concatenate([self._draw(length, _DRAWS), np.zeros((length, _DRAWS))], 1)
         self._signals = signal_offsets @ self._truth
         self._anchors = state_gains @ self._signals
         self._actions = np.concatenate([self._anchors, np.zeros((1, width, 2 * _DRAWS))])
-        self._innovations: list[Array | None] = [None] * batches
+        self._innovations: dict[int, Array] = {}
         self._worst = np.zeros(2 * _DRAWS)
 
     @property
-    def drift(self) -> float:
-        return float(self._worst.max())
+    def real_drift(self) -> float:
+        """The largest error so far in an innovation of a real draw, in standard deviations."""
+        return float(self._worst[:_DRAWS].max())
+
+    @property
+    def model_drift(self) -> float:
+        """The same for the model draws."""
+        return float(self._worst[_DRAWS:].max())
 
     def observe(
         self, batch: int, agents: Array, sources: Array, gains: Array, sizes: Array, lesson: Lesson
     ) -> None:
+        """Let a batch see its ``sources``, whose G are ``gains``; ``sizes`` scale the errors."""
         seen = self._actions[sources].reshape(*sizes.shape, -1) - gains @ self._signals[agents]
         seen[..., _DRAWS:] += _ROUNDING * sizes[..., None] * self._draw(*sizes.shape, _DRAWS)
-        past = self._innovations[batch]
+        past = self._innovations.get(batch)
         if past is not None:
             seen -= lesson.known @ past
         new = whiten(lesson.factor, lesson.whitener, seen)
@@ -49,9 +71,10 @@ class Rehearsal:
         self._worst = np.maximum(self._worst, np.abs(new - planned).max(axis=(0, 1)))
 
     def act(self, batch: int, agents: Array, gains: Array) -> None:
+        """Let a batch play its next actions, once every batch has observed."""
         self._actions[agents] = self._anchors[agents] + gains @ self._innovations[batch]
 
     def _draw(self, *shape: int) -> Array:
         start = self._drawn
-        self._drawn += int(np.prod(shape))
+        self._drawn += math.prod(shape)
         return _normal_table().take(np.arange(start, self._drawn), mode="wrap").reshape(shape)

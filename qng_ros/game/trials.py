@@ -14,7 +14,7 @@ from qng_ros.game.filter import Belief
 from qng_ros.game.gains import Gains
 
 if TYPE_CHECKING:
-    from numpy.typing import Array, shaped_arrayLike
+    from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,137 @@
+"""``qng plan``: check a team file, compute its gains and say how good they are."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qng_ros.cli.common import add_team
+from qng_ros.errors import GainsFileError
+
+if TYPE_CHECKING:
+    from qng_ros.game import Gains, Progress
+    from qng_ros.team import Team
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_team(parser)
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.add_argument(
+        "--out", metavar="FILE", type=Path, help="write the gains, for `qng robot --gains FILE`"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from qng_ros.game import compute_gains, save_gains
+    from qng_ros.team import load_team
+    from qng_ros.team.network import diameter
+
+    team = load_team(args.team)
+    if args.out is not None:
+        _prepare(args.out, team)
+    progress = ProgressLine(team.game.tolerance)
+    try:
+        gains = compute_gains(
+            team.make_game(), team.game.tolerance, team.game.max_rounds, progress=progress
+        )
+    finally:
+        progress.clear()
+    seconds = progress.seconds
+    if args.out is not None:
+        save_gains(gains, args.out)
+
+    facts = {
+        "robots": gains.game.agents,
+        "links": len(team.edges),
+        "diameter": diameter(team.neighbours),
+        "game": gains.game.kind,
+        "rounds": gains.rounds,
+        "settled": gains.settled,
+        "accuracy": gains.accuracy,
+        "tolerance": gains.tolerance,
+        "floor": gains.floor,
+        "fingerprint": gains.fingerprint,
+        "identity": gains.identity,
+        "seconds": round(seconds, 3),
+        "out": None if args.out is None else str(args.out),
+    }
+    if args.json:
+        print(json.dumps(facts, indent=2))
+        return 0
+    print("team         {robots} robots, {links} links, diameter {diameter}".format(**facts))
+    print(f"game         {gains.game.kind}")
+    print(f"rounds       {gains.rounds} ({_outcome(gains)})")
+    print(f"accuracy     {gains.accuracy:.2g} σ* (tolerance {gains.tolerance:g})")
+    print(f"σ*           {_spread(team, gains)}: the error of an action that knows every reading")
+    print(f"fingerprint  {gains.fingerprint}")
+    print(f"planned in   {seconds:.2f} s")
+    if args.out is not None:
+        print(f"gains        {args.out} ({args.out.stat().st_size / 1e3:,.0f} kB)")
+    return 0
+
+
+class ProgressLine:
+    """Report a long plan on standard error: in place on a terminal, otherwise now and then."""
+
+    def __init__(self, tolerance: float, quiet_seconds: float = 1.0) -> None:
+        self._tolerance = tolerance
+        self._start = time.monotonic()
+        self._due = quiet_seconds
+        self._terminal = sys.stderr.isatty()
+        self._shown = False
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._start
+
+    def __call__(self, progress: Progress) -> None:
+        if self.seconds < self._due:
+            return
+        line = (
+            f"planning: round {progress.round}, accuracy {progress.accuracy:.2g} σ* "
+            f"(tolerance {self._tolerance:g}), floor {progress.floor:g}, {self.seconds:.0f} s"
+        )
+        if self._terminal:
+            print(f"\r{line}\033[K", end="", file=sys.stderr, flush=True)
+            self._shown = True
+        else:
+            print(line, file=sys.stderr, flush=True)
+            self._due = self.seconds + 2
+
+    def clear(self) -> None:
+        if self._shown:
+            print("\r\033[K", end="", file=sys.stderr, flush=True)
+
+
+def _prepare(out: Path, team: Team) -> None:
+    """Find a mistake in --out before a long plan rather than after it."""
+    if out.is_dir():
+        raise GainsFileError(f"--out {out} is a folder; name a file")
+    if out.exists() and Path(team.source).exists() and out.samefile(team.source):
+        raise GainsFileError(f"--out {out} is the team file itself; name another file")
+    out.parent.mkdir(parents=True, exist_ok=True)
+
+
+def _outcome(gains: Gains) -> str:
+    if gains.settled:
+        return "settled"
+    if gains.rounds == gains.max_rounds:
+        return "not settled: stopped at max_rounds"
+    cause = "observation noise" if gains.game.observation_noise else "floating point"
+    return f"not settled: with {cause}, more rounds gain little"
+
+
+def _spread(team: Team, gains: Gains) -> str:
+    """The largest σ* of each component, in the units of the team file."""
+    import numpy as np
+
+    game = gains.game
+    covariances = game.state_gains @ game.central_covariance @ game.state_gains.swapaxes(1, 2)
+    spreads = np.sqrt(np.einsum("ikk->ik", covariances).max(axis=0))
+    if team.angular:
+        return "heading {:.3g}°, take-off {:.3g}°".format(*np.degrees(spreads))
+    return ", ".join(f"{each:.3g}" for each in spreads)

@@ -1,0 +1,154 @@
+"""One robot's end of a link: whether the neighbour is there, and which of its actions are true."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import TypeVar
+
+from qng_ros.protocol.messages import Action, Turn, View, matches
+from qng_ros.protocol.timing import Timing
+
+_REMEMBERED = 8  # seals, actions and lives
+_LARGEST_ANGLE = 1e3  # radians
+_STRIKES = 3
+# How many timeouts a link stays out after each setback in a row. Every change of a link starts a
+# new game, so one that comes and goes must leave the others time to finish.
+_PENALTIES = (0, 1, 4, 16, 64, 256)
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+
+class Link:
+    """A link is `up` while both ends accept each other.
+
+    This end accepts while it hears both new views and actions that match their seals. A link
+    starts as if it had just been heard, so a healthy team goes straight to the whole team's game.
+    """
+
+    def __init__(self, me: int, timing: Timing, noise: float, report: Callable[[str], None]):
+        self.view: View | None = None  # the neighbour's newest
+        self.accepted = True
+        self.up = True
+        self._me = me
+        self._timing = timing
+        self._noise = noise
+        self._report = report
+        self._serials: dict[int, int] = {}  # the newest of each life
+        self._seals: dict[Turn, str] = {}
+        self._actions: dict[Turn, Action] = {}
+        self._unsealed: deque[Action] = deque()  # these came before their seal, or have none
+        self._view_age = 0.0
+        self._action_age = 0.0
+        self._withheld = 0.0  # how long a sealed action has been waited for
+        self._accepted_for = 0.0
+        self._barred_for = 0.0
+        self._setbacks = 0
+        self._strikes = 0
+
+    @property
+    def overdue(self) -> bool:
+        """Whether it is time to call the neighbour, before the link is given up."""
+        return self.up and max(self._view_age, self._action_age) > self._timing.overdue
+
+    @property
+    def turn(self) -> Turn | None:
+        """The newest turn that the neighbour is known to have played."""
+        return None if self.view is None else next(reversed(self.view.seals))
+
+    def action(self, turn: Turn) -> Action | None:
+        """The neighbour's true action, if it has come."""
+        return self._actions.get(turn)
+
+    def hear_view(self, view: View) -> bool:
+        """Take a view, and say whether it is news rather than a late or repeated one."""
+        if view.serial <= self._serials.get(view.life, -1):
+            return False
+        _remember(self._serials, view.life, view.serial)
+        if self.view is not None and view.life != self.view.life:
+            if self._view_age < self._timing.overdue:
+                return False  # a restart is believed once the earlier life has fallen silent
+            self._setbacks = self._strikes = 0
+            self._barred_for = 0.0
+        self.view = view
+        self._view_age = 0.0
+        for turn, sealed in view.seals.items():
+            _remember(self._seals, turn, sealed)
+        for action in [each for each in self._unsealed if each.turn in self._seals]:
+            self._unsealed.remove(action)
+            self._check(action)
+        return True
+
+    def hear_action(self, action: Action) -> None:
+        """Take an action. It is used only if it matches its seal, which may come later."""
+        if not (abs(action.heading) < _LARGEST_ANGLE and abs(action.takeoff) < _LARGEST_ANGLE):
+            self._report(f"sent impossible angles ({action.heading:g}, {action.takeoff:g})")
+        elif action.turn in self._seals:
+            self._check(action)
+        else:
+            self._unsealed.append(action)
+            if len(self._unsealed) > _REMEMBERED:
+                game, number = self._unsealed.popleft().turn
+                self._report(f"sent angles for round {number} of {game!r:.40}, which is not on")
+
+    def _check(self, action: Action) -> None:
+        known = action == self._actions.get(action.turn)
+        if known or matches(action, self._seals[action.turn], self._noise):
+            self._action_age = 0.0
+            if action.turn not in self._actions:
+                _remember(self._actions, action.turn, action)
+        else:
+            self._report(f"sent angles for round {action.turn.round} that fail their checksum")
+
+    def age(self, elapsed: float, awaited: Turn | None, starting: bool) -> None:
+        """Let time pass, and decide again whether the link is up.
+
+        ``awaited`` is the turn that this robot is in, or None when its game is over. A
+        ``starting`` robot does not yet expect its neighbours to have noticed it.
+        """
+        timeout = self._timing.timeout
+        self._view_age += elapsed
+        self._action_age += elapsed if awaited else elapsed / 2  # idle actions come half as often
+        self._barred_for -= elapsed
+        withheld = awaited in self._seals and awaited not in self._actions
+        self._withheld = self._withheld + elapsed if withheld and self.up else 0.0
+
+        heard = max(self._view_age, self._action_age) < timeout
+        if self.accepted and not heard:
+            self._set_back(at_least=1)
+        elif self.accepted and self._withheld > timeout:
+            self._report("played a round whose angles never came intact")
+            self._set_back(at_least=2)
+        self.accepted = heard and self._barred_for <= 0
+        self._accepted_for = self._accepted_for + elapsed if self.accepted else 0.0
+        mutual = starting or self.view is None or self._me in self.view.accepts
+        self.up = self.accepted and mutual
+
+    def _set_back(self, at_least: int) -> None:
+        self._setbacks = min(max(self._setbacks + 1, at_least), len(_PENALTIES))
+        penalty = _PENALTIES[self._setbacks - 1] * self._timing.timeout
+        self._barred_for = max(self._barred_for, penalty)
+
+    def blame(self, problem: str) -> None:
+        """Hold a failed game against the neighbour. A few in a row bar it until it restarts."""
+        self._strikes += 1
+        if self._strikes >= _STRIKES:
+            self._barred_for = math.inf
+            problem += ", and is left out until it restarts"
+        self._report(problem)
+
+    def credit(self) -> None:
+        """Note that a game over this link has ended well."""
+        self._strikes = 0
+        if self._accepted_for > self._timing.timeout:
+            self._setbacks = 0
+
+
+def _remember(memory: dict[Key, Value], key: Key, value: Value) -> None:
+    """Store the newest entry, and forget the oldest beyond a fixed number."""
+    memory.pop(key, None)
+    memory[key] = value
+    if len(memory) > _REMEMBERED:
+        del memory[next(iter(memory))]

@@ -1,0 +1,119 @@
+"""One robot's part in one game: the filter, and the checks on what neighbours have sealed.
+
+Seals keep out whatever goes wrong on the wire. The checks here are for a neighbour that computes
+wrongly, and are wide enough that no sensor, however bad, fails them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from qng_ros.game import Gains, QngFilter
+from qng_ros.protocol.branches import on_common_branch
+from qng_ros.protocol.membership import Group
+from qng_ros.protocol.messages import Action, Stage, Turn
+from qng_ros.team.angles import Array, nearest_branch, wrap
+
+_UNLIKELY = 7.0  # standard deviations
+
+
+class FailedGameError(Exception):
+    """The game cannot end well, perhaps through the fault of one neighbour."""
+
+    def __init__(self, problem: str, suspect: int | None = None) -> None:
+        super().__init__(problem)
+        self.suspect = suspect
+
+
+def game_prefix(stage: Stage) -> str:
+    """How the name of that stage's game begins. The identity of the gains follows."""
+    return f"{stage.table}.{stage.attempt}.{stage.replay}/"
+
+
+class Match:
+    """Publish `action`, and `observe` the neighbours' actions of that turn, until `finished`."""
+
+    def __init__(self, stage: Stage, group: Group, gains: Gains, me: int, signal: Array) -> None:
+        self.name = game_prefix(stage) + gains.identity[:6]
+        self.rounds = gains.rounds
+        self.finished = False
+        agent = group.members.index(me)
+        self._agents = {group.members[k]: k for k in gains.game.neighbours[agent]}
+        self.neighbours = tuple(self._agents)
+        self._gains = gains
+        self._common_branch = stage.attempt > 0
+        if self._common_branch:
+            signal = np.array([on_common_branch(signal[0], stage.attempt), signal[1]])
+        self._filter = QngFilter(gains, agent, signal)
+        self._surprise = 0.0  # the largest so far
+        # Innovations are projections of the readings' whitened errors, and no error of an angle
+        # is more than a turn. That bounds the surprise that any honest team can cause.
+        precisions = 1 / np.diagonal(gains.game.noise, axis1=1, axis2=2)
+        self._possible_surprise = _UNLIKELY + math.tau * math.sqrt(precisions.sum(axis=0).max())
+        self._central_deviation = 1 / np.sqrt(precisions.sum(axis=0))
+        self.action = self._play()
+
+    @property
+    def plausible(self) -> bool:
+        """Whether all that has been seen fits the sensors' stated noise."""
+        return self._surprise < _UNLIKELY
+
+    @property
+    def deviation(self) -> float:
+        """The standard deviation of the estimate, in the worse of its two angles."""
+        return math.sqrt(self._filter.covariance.diagonal().max())
+
+    def observe(self, actions: Mapping[int, Action]) -> None:
+        """Go on to the next round or, after the last, finish. May raise `FailedGameError`."""
+        expected = self._filter.predicted_actions
+        seen = {}
+        for neighbour, agent in self._agents.items():
+            _, heading, takeoff = actions[neighbour]
+            if not self._common_branch:
+                heading = nearest_branch(heading, expected[agent][0])
+            seen[agent] = np.array([heading, takeoff])
+
+        if self._filter.round == self.rounds:
+            self._check_agreement(seen)
+            self.finished = True
+            return
+        if self._filter.round == 0 and not self._common_branch:
+            headings = [self.action.heading, *(angles[0] for angles in seen.values())]
+            if max(headings) - min(headings) > math.pi:
+                raise FailedGameError("the headings do not fit in half a circle")
+        self._surprise = max(self._surprise, self._filter.surprise(seen))
+        if self._surprise > self._possible_surprise:
+            raise self._failure("played angles that no readings explain", seen, expected)
+        self._filter.observe(seen)
+        self.action = self._play()
+
+    def _play(self) -> Action:
+        heading, takeoff = self._filter.action
+        if not self._common_branch:
+            heading = wrap(heading)
+        return Action(Turn(self.name, self._filter.round), float(heading), float(takeoff))
+
+    def _check_agreement(self, seen: Mapping[int, Array]) -> None:
+        """The last actions should be as near each other as planned, given the surprises so far."""
+        gains, own = self._gains, self._filter.action
+        planned = max(gains.accuracy, gains.tolerance) * self._central_deviation
+        luck = _UNLIKELY + 2 * math.sqrt(gains.game.agents) * self._surprise
+        allowed = 2 * (luck * planned + _UNLIKELY * gains.game.observation_noise)
+        if any((np.abs(angles - own) > allowed).any() for angles in seen.values()):
+            raise self._failure("ended on another direction", seen, dict.fromkeys(seen, own))
+
+    def _failure(
+        self, problem: str, seen: Mapping[int, Array], expected: Mapping[int, Array]
+    ) -> FailedGameError:
+        def distance(neighbour: int) -> float:
+            agent = self._agents[neighbour]
+            return float(np.abs(seen[agent] - expected[agent]).max())
+
+        # On the first attempt the cause may be a choice of branch, which is nobody's fault.
+        suspect = max(self.neighbours, key=distance) if self._common_branch else None
+        return FailedGameError(
+            problem if self._common_branch else f"a neighbour {problem}", suspect
+        )

@@ -1,0 +1,159 @@
+"""What neighbours send each other: an `Action` on ``angles``, and a `View` on ``view``.
+
+The filter can amplify a wrong number a million times, and no statistical test tells a slightly
+wrong one from an unlucky reading. So a view carries a checksum of itself and a *seal* for each
+action that its sender is publishing, and an action counts only once it matches its seal.
+Checksums guard against accidents. They are no defence against an attacker.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import json
+import math
+import zlib
+from typing import Any, NamedTuple
+
+from qng_ros.errors import QngError
+
+VERSION = 1
+
+_CELL_SIGMAS = 6.0  # an action that is seen this near its true value always matches its seal
+_LARGEST_COUNT = 2**63
+
+
+class MessageError(QngError, ValueError):
+    """A view that cannot be used. The text completes the sentence "It sent ..."."""
+
+
+class Turn(NamedTuple):
+    """One round of one game."""
+
+    game: str
+    round: int
+
+
+class Action(NamedTuple):
+    """What a robot played in one turn, in radians."""
+
+    turn: Turn
+    heading: float
+    takeoff: float
+
+
+class Record(NamedTuple):
+    """What one robot says of its own place in the team. Of two, the greater is the newer."""
+
+    version: int
+    life: int  # drawn at random each time the robot starts
+    links: tuple[int, ...]  # the neighbours with which it is in touch both ways
+    level: int  # its signal is worth at least 2**level readings
+
+
+class Stage(NamedTuple):
+    """Which game is due. On one table, a robot's stage only rises."""
+
+    table: str  # the digest of all the records
+    attempt: int  # raised to abandon a game
+    replay: int  # raised to follow a finished game with another, on fresh readings
+
+
+class View(NamedTuple):
+    """A robot's heartbeat. Apart from ``records``, its size depends on the degree alone."""
+
+    team: str  # the team file's fingerprint
+    sender: int
+    life: int
+    serial: int  # counts this life's views
+    accepts: tuple[int, ...]  # the neighbours that the sender hears and trusts
+    calls: tuple[int, ...]  # those that it asks to repeat themselves
+    stage: Stage
+    seals: dict[Turn, str]  # for its last two actions, the newer last
+    records: dict[int, Record]  # its whole table, only while a neighbour's differs
+
+
+def digest(*values: object) -> str:
+    """Twelve hex digits that name plain values, the same on every machine."""
+    return hashlib.blake2b(json.dumps(values).encode(), digest_size=6).hexdigest()
+
+
+def seal(action: Action, noise: float) -> str:
+    """An action's checksum. Under observation ``noise``, that of the grid cell it lies in."""
+    return digest(action.turn, _cell(action.heading, noise), _cell(action.takeoff, noise))
+
+
+def matches(action: Action, sealed: str, noise: float) -> bool:
+    """Whether this is the sealed action: exactly or, under noise, to within one cell."""
+    if not noise:
+        return seal(action, noise) == sealed
+    heading, takeoff = _cell(action.heading, noise), _cell(action.takeoff, noise)
+    steps = itertools.product((0, -1, 1), repeat=2)
+    return any(digest(action.turn, heading + i, takeoff + j) == sealed for i, j in steps)
+
+
+def _cell(angle: float, noise: float) -> float:
+    if not noise:
+        return angle + 0.0  # -0.0 becomes 0.0
+    return math.floor(angle / max(_CELL_SIGMAS * noise, 1e-15))
+
+
+def encode(view: View) -> str:
+    """``qngVERSION CRC JSON``, where the JSON lists the view's fields in order."""
+    seals = [[*turn, sealed] for turn, sealed in view.seals.items()]
+    records = [[robot, *record] for robot, record in view.records.items()]
+    body = json.dumps([*view[:-2], seals, records], separators=(",", ":"))
+    return f"qng{VERSION} {_checksum(body)} {body}"
+
+
+def decode(text: str, team: str, robots: int) -> View:
+    """The view in ``text``, if it is whole and from this team of so many robots."""
+    tag, _, rest = text.partition(" ")
+    checksum, _, body = rest.partition(" ")
+    if not text.isascii() or checksum != _checksum(body):
+        raise MessageError("a damaged view")
+    if tag != f"qng{VERSION}":
+        raise MessageError(f"a view in format {tag[:12]!r}, where this robot reads 'qng{VERSION}'")
+    try:
+        fields = json.loads(body)
+        view = _view(fields, robots) if fields[0] == team else None
+    except (ValueError, TypeError, LookupError, RecursionError):
+        raise MessageError("a malformed view") from None
+    if view is None:
+        raise MessageError(f"a view from another team file ({fields[0]!s:.16}, not {team})")
+    return view
+
+
+def _checksum(body: str) -> str:
+    return f"{zlib.crc32(body.encode()):08x}"
+
+
+def _view(fields: Any, robots: int) -> View:
+    def indices(values: Any) -> tuple[int, ...]:
+        return tuple([_count(value, robots) for value in values])
+
+    team, sender, life, serial, accepts, calls, (table, attempt, replay), seals, records = fields
+    if not 1 <= len(seals) <= 2:
+        raise ValueError(seals)
+    return View(
+        team,
+        _count(sender, robots),
+        _count(life),
+        _count(serial),
+        indices(accepts),
+        indices(calls),
+        Stage(str(table), _count(attempt), _count(replay)),
+        {Turn(str(game), _count(number)): str(sealed) for game, number, sealed in seals},
+        {
+            _count(robot, robots): Record(
+                _count(version), _count(born), indices(links), _count(level, 64)
+            )
+            for robot, version, born, links, level in records
+        },
+    )
+
+
+def _count(value: Any, limit: int = _LARGEST_COUNT) -> int:
+    if type(value) is not int or not 0 <= value < limit:
+        raise ValueError(value)
+    return value

@@ -1,0 +1,63 @@
+"""A player's state in words and named values, for people and for ``/diagnostics``."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from qng_ros.protocol.player import Player
+from qng_ros.team.settings import listed
+
+
+class Summary(NamedTuple):
+    """One line, whether it calls for attention, and the values behind it."""
+
+    message: str
+    troubled: bool
+    values: dict[str, str]
+
+
+def summarise(player: Player) -> Summary:
+    """How the game stands for this robot."""
+    names, match, estimate = player.team.names, player.match, player.estimate
+    heard = [other for other, link in player.links.items() if link.up and link.view]
+    missing = [names[other] for other in player.links if other not in heard]
+    members = len(player.group.members) if player.group else 1
+    values = {
+        "game": match.name if match else "",
+        "round": str(match.action.turn.round) if match else "",
+        "rounds": str(match.rounds) if match else "",
+        "settled": str(player.settled).lower(),
+        "members": str(members),
+        "neighbours_heard": str(len(heard)),
+        "neighbours_missing": ",".join(missing),
+        "accuracy_deg": "",
+        "heading_deg": "",
+        "takeoff_deg": "",
+        "waiting_for": _waiting_for(player),
+    }
+    if estimate is None:
+        return Summary("waiting for a reading", True, values)
+    values["accuracy_deg"] = f"{math.degrees(estimate.deviation):.4g}"
+    values["heading_deg"] = f"{math.degrees(math.remainder(estimate.heading, math.tau)):.4f}"
+    values["takeoff_deg"] = f"{math.degrees(estimate.takeoff):.4f}"
+    if player.group is None:
+        return Summary("looking for the team", False, values)
+
+    message = f"{'agreed' if player.settled else 'playing'} in a group of {members} of {len(names)}"
+    if player.cut_off:
+        message += ", cut off"
+    if missing:
+        message += f", not in touch with {listed(missing, most=4)}"
+    return Summary(message, bool(missing) or members < len(names), values)
+
+
+def _waiting_for(player: Player) -> str:
+    if player.estimate is None:
+        return "a reading"
+    if player.planning:
+        return "gains"
+    awaited = listed((player.team.names[other] for other in player.awaited()), most=4)
+    if player.match is None:
+        return f"the view of {awaited}" if awaited else "the team's view"
+    return f"round {player.match.action.turn.round} from {awaited}" if awaited else ""

@@ -1,0 +1,32 @@
+"""The protocol's periods, all fixed shares of the one timeout, and the clock that they run on."""
+
+from __future__ import annotations
+
+
+class Timing:
+    """Seconds."""
+
+    def __init__(self, timeout: float) -> None:
+        self.timeout = timeout
+        self.overdue = 0.45 * timeout  # a neighbour that is silent this long is called
+        self.beat = timeout / 4  # between the views of a robot with nothing to say
+        self.quick = timeout / 20  # between those of one in a hurry
+
+
+class Stopwatch:
+    """The time for which a robot has been awake.
+
+    It never runs backwards and skips most of any long gap, so that neither a clock that jumps nor
+    a stall of the robot's own computer is taken for the silence of its neighbours.
+    """
+
+    def __init__(self, longest_step: float) -> None:
+        self.now = 0.0
+        self._longest_step = longest_step
+        self._last: float | None = None
+
+    def advance(self, clock: float) -> None:
+        """Take a new reading of the outside clock."""
+        if self._last is not None:
+            self.now += min(max(clock - self._last, 0.0), self._longest_step)
+        self._last = clock

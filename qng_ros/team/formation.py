@@ -1,9 +1,122 @@
-"""Checks of the formation against the team's own safety limits."""
+"""The formation in the air, the space that it may use, and whether the one fits in the other."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from qng_ros.team.angles import Array
 from qng_ros.team.model import Team
+from qng_ros.team.settings import SettingError
+
+_DEFAULT_FENCE = 500.0  # metres beyond the formation
+_SPARE_SPEED = 2.0  # m/s above the cruising speed, for wind and for catching up
+_ROUNDING = 1e-9  # metres
+
+
+class Airspace(NamedTuple):
+    """The box of fence, floor and ceiling, by its corners: east, north, up."""
+
+    low: Array
+    high: Array
+
+    def fences_in(self, position: Array) -> bool:
+        """Whether a position is inside the fence, at whatever height."""
+        return bool(np.all((self.low[:2] <= position[:2]) & (position[:2] <= self.high[:2])))
+
+
+def airspace(team: Team) -> Airspace:
+    """Where the team may fly."""
+    safety = team.safety
+    low = team.positions.min(axis=0) - _DEFAULT_FENCE
+    high = team.positions.max(axis=0) + _DEFAULT_FENCE
+    for axis, span in enumerate((safety.fence.east, safety.fence.north)):
+        if span is not None:
+            low[axis], high[axis] = span
+    low[2], high[2] = safety.floor, safety.ceiling
+    return Airspace(low, high)
+
+
+def top_speed(team: Team) -> float:
+    """The fastest that a vehicle is ever asked to go, m/s."""
+    return team.safety.max_speed or team.flight.speed + _SPARE_SPEED
+
+
+def fliers(team: Team) -> list[int]:
+    """The indices of the robots that leave the ground."""
+    return [index for index, robot in enumerate(team.robots) if not robot.vehicle.planar]
+
+
+def raised_places(team: Team) -> Array:
+    """Each robot's place after take-off, (N, 3). The ground is at height zero."""
+    places, flying = team.positions * [1.0, 1.0, 0.0], fliers(team)
+    if flying:
+        heights = team.positions[flying, 2]
+        places[flying, 2] = heights + max(0.0, team.flight.takeoff_height - heights.min())
+    return places
 
 
 def check_formation(team: Team) -> None:
     """Raise SettingError, with a key such as ``robots[2].position``, for an unsafe formation."""
+    if team.flight.speed > top_speed(team):
+        raise SettingError(
+            "safety.max_speed", f"is below the cruising speed of {team.flight.speed:g} m/s"
+        )
+    if team.safety.odometry_timeout < 2 / team.flight.rate:
+        raise SettingError(
+            "safety.odometry_timeout",
+            f"must span two commands, which is {2 / team.flight.rate:g} s at this flight.rate",
+        )
+    _check_distances(team)
+    _check_fence(team)
+    _check_heights(team)
+
+
+def _check_distances(team: Team) -> None:
+    if len(team.robots) < 2:
+        return
+    safety, spots = team.safety, team.positions[:, :2]
+    distances, nearest = cKDTree(spots).query(spots, k=2)
+    index = int(np.argmin(distances[:, 1]))
+    needed = safety.least_distance + safety.margin
+    if distances[index, 1] >= needed - _ROUNDING:
+        return
+    first, second = sorted((index, next(int(k) for k in nearest[index] if k != index)))
+    stacked = np.linalg.norm(team.positions[first] - team.positions[second]) >= needed
+    raise SettingError(
+        f"robots[{second}].position",
+        f"{team.names[first]} and {team.names[second]} are {distances[index, 1]:.3g} m apart"
+        f"{' on the ground, where they take off and land' if stacked else ''}; they need "
+        f"{needed:g} m: the least distance of {safety.least_distance:g} m "
+        f"(safety.least_distance) and a margin of {safety.margin:g} m (safety.margin)",
+    )
+
+
+def _check_fence(team: Team) -> None:
+    low, high = airspace(team)
+    margin = team.safety.margin
+    for index, robot in enumerate(team.robots):
+        for axis, word in enumerate(("east", "north")):
+            metres = robot.position[axis]
+            if min(metres - low[axis], high[axis] - metres) < margin - _ROUNDING:
+                raise SettingError(
+                    f"robots[{index}].position",
+                    f"{robot.name}, at {metres:g} m {word}, must be at least {margin:g} m "
+                    f"(safety.margin) inside the fence, which runs from {low[axis]:g} to "
+                    f"{high[axis]:g} m {word}",
+                )
+
+
+def _check_heights(team: Team) -> None:
+    safety, heights = team.safety, raised_places(team)[:, 2]
+    for index in fliers(team):
+        climbs = f"{team.names[index]} takes off to {heights[index]:g} m, which must be at least"
+        remedy = "change this, flight.takeoff_height or the robot's position"
+        if heights[index] < safety.floor + safety.margin - _ROUNDING:
+            problem = f"{safety.margin:g} m above the floor of {safety.floor:g} m"
+            raise SettingError("safety.floor", f"{climbs} {problem}; {remedy}")
+        if heights[index] > safety.ceiling - safety.margin + _ROUNDING:
+            problem = f"{safety.margin:g} m below the ceiling of {safety.ceiling:g} m"
+            raise SettingError("safety.ceiling", f"{climbs} {problem}; {remedy}")

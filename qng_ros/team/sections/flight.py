@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 from qng_ros.team.settings import setting
 
@@ -11,4 +12,26 @@ from qng_ros.team.settings import setting
 class FlightSettings:
     """How the team flies."""
 
-    speed: float = setting(1.0, "Cruising speed, m/s.", above=0, at_most=30)
+    speed: float = setting(1.0, "Cruising speed over the ground, m/s.", above=0, at_most=30)
+    takeoff_height: float = setting(
+        2.0, "Take-off raises the formation until its lowest place is this high, metres.", above=0
+    )
+    climb_speed: float = setting(1.0, "In take-off, m/s.", at_least=0.1, at_most=10)
+    descent_speed: float = setting(0.7, "In landing, m/s.", at_least=0.1, at_most=10)
+    formation_gain: float = setting(
+        1.0,
+        "Feedback on neighbours' positions, 1/s. At zero each robot flies its own direction, "
+        "as in the paper.",
+        at_least=0,
+        at_most=2,
+    )
+    position_gain: float = setting(
+        1.0,
+        "Feedback on a robot's own position, 1/s. At zero, wind and bias go uncorrected.",
+        at_least=0,
+        at_most=2,
+    )
+    distance: float | None = setting(None, "The flight ends after this many metres.", above=0)
+    duration: float | None = setting(None, "The flight ends after this many seconds.", above=0)
+    at_end: Literal["land", "hold"] = setting("land", "What follows that distance or duration.")
+    rate: float = setting(20.0, "Velocity commands a second.", at_least=5, at_most=100)

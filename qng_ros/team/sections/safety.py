@@ -4,11 +4,81 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from qng_ros.team.settings import setting
+from qng_ros.team.settings import SettingError, setting
+
+_FARTHEST = 1e6  # metres
+
+
+@dataclass(frozen=True)
+class Fence:
+    """A rectangle that no robot leaves. A side left out lies 500 m beyond the formation."""
+
+    east: tuple[float, float] | None = setting(
+        None, "The least and the most metres east.", at_least=-_FARTHEST, at_most=_FARTHEST
+    )
+    north: tuple[float, float] | None = setting(
+        None, "The least and the most metres north.", at_least=-_FARTHEST, at_most=_FARTHEST
+    )
+
+    def __post_init__(self) -> None:
+        for key, span in (("east", self.east), ("north", self.north)):
+            if span is not None and span[0] >= span[1]:
+                raise SettingError(key, "give the lesser number first, as in [-20, 50]")
 
 
 @dataclass(frozen=True)
 class SafetySettings:
     """The limits that have the last word."""
 
-    least_distance: float = setting(1.0, "Between any two robots, metres.", above=0)
+    least_distance: float = setting(
+        1.0, "Between the centres of any two robots, metres.", above=0, at_most=1000
+    )
+    margin: float = setting(
+        0.2,
+        "Kept in hand beyond every limit, for gusts and odometry error, metres.",
+        at_least=0,
+        at_most=100,
+    )
+    floor: float = setting(0.5, "The least height, but for take-off and landing, metres.")
+    ceiling: float = setting(120.0, "The greatest height, metres.", above=0, at_most=_FARTHEST)
+    fence: Fence = setting(Fence(), "The horizontal limits.")
+    max_speed: float | None = setting(
+        None,
+        "No command is faster, m/s. Left out, it is 2 m/s above the cruising speed.",
+        above=0,
+        at_most=40,
+    )
+    max_acceleration: float = setting(
+        2.0,
+        "No command changes faster, except to keep a limit, m/s². The vehicles must be able to "
+        "brake this hard.",
+        at_least=0.1,
+        at_most=30,
+    )
+    lag: float = setting(
+        0.75,
+        "How long the slowest vehicle takes to make 63 % of a change of velocity, seconds.",
+        at_least=0.05,
+        at_most=3,
+    )
+    delay: float = setting(
+        0.1,
+        "How long odometry and a command together spend on their way, seconds.",
+        at_least=0,
+        at_most=2,
+    )
+    odometry_timeout: float = setting(
+        0.5, "A robot stops when its odometry is this old, seconds.", above=0, at_most=10
+    )
+    watch_radius: float | None = setting(
+        None,
+        "Saves traffic: a robot listens to, and avoids, only those whose places are within this "
+        "many metres of its own. Left out, it listens to all.",
+        above=0,
+    )
+
+    def __post_init__(self) -> None:
+        if self.floor >= self.ceiling:
+            raise SettingError("floor", f"must be below the ceiling of {self.ceiling:g} m")
+        if self.watch_radius is not None and self.watch_radius < 2 * self.least_distance:
+            raise SettingError("watch_radius", "must be at least twice least_distance")

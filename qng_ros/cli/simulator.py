@@ -1,0 +1,29 @@
+"""``qng simulator``."""
+
+from __future__ import annotations
+
+import argparse
+
+from qng_ros.cli.common import add_team, load_flying_team
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add_team(parser)
+    parser.add_argument(
+        "--readings-only",
+        action="store_true",
+        help="no vehicles, for a team that flies in Gazebo or on simulated autopilots",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Simulate until stopped."""
+    team = load_flying_team(args.team)
+
+    from qng_ros.nodes.runtime import ros_session
+    from qng_ros.nodes.simulator import run_simulator
+
+    with ros_session(args.ros_args):
+        run_simulator(team, args.readings_only)
+    return 0

@@ -1,0 +1,241 @@
+"""One robot's flight, from commands, odometry and the game's direction to a velocity.
+
+Each step runs: mode → guidance → speed and acceleration limits → safety → wind correction.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Container
+from typing import Protocol
+
+from qng_ros.flight.formation import Report
+from qng_ros.flight.guidance import Guidance
+from qng_ros.flight.modes import Modes, Say
+from qng_ros.flight.odometry import Fix, Sky
+from qng_ros.flight.safety import Guard
+from qng_ros.flight.touchdown import Touchdown
+from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, limited, towards
+from qng_ros.flight.wind import DriftObserver
+from qng_ros.flight.words import Command, Mode, VehicleState
+from qng_ros.team import Team
+from qng_ros.team.angles import Array
+from qng_ros.team.formation import airspace, top_speed
+
+_AIRBORNE = 0.3  # metres above the ground
+_AT_HEIGHT = 0.15  # metres
+_LONGEST_STEP = 1.0  # seconds; after a longer pause a robot starts afresh from where it is
+_NOTICEABLE = 0.1  # m/s by which safety must change a velocity to be worth a word
+_QUIET_TIME = 2.0  # seconds for which such a word stands
+
+
+class Agreement(Protocol):
+    """What flight needs to know of the game."""
+
+    @property
+    def direction(self) -> Array | None:
+        """The unit vector to fly along, once there is one."""
+
+    @property
+    def may_fly(self) -> bool:
+        """False while the robot is cut off and the team file says to hold."""
+
+    @property
+    def members(self) -> Container[int]:
+        """The robots that it is playing with."""
+
+
+class Controller:
+    """Flies one robot. It reads no clock and does no I/O."""
+
+    def __init__(self, team: Team, index: int, sky: Sky, agreement: Agreement, say: Say) -> None:
+        self.modes = Modes(say)
+        self.guidance = Guidance(team, index)
+        self.trouble = ""  # why it is not doing what its mode says
+        self._team = team
+        self._index = index
+        self._sky = sky
+        self._agreement = agreement
+        self._say = say
+        self._planar = team.robots[index].vehicle.planar
+        self._airspace = airspace(team)
+        self._top_speed = top_speed(team)
+        self._guard = Guard(team, index, sky)
+        self._observer = DriftObserver(team, self._planar)
+        self._touchdown = Touchdown(team.flight.descent_speed)
+        self._placed = False  # whether it knows if it started in the air
+        self._ground = 0.0  # the height that it took off from
+        self._time = -math.inf
+        self._steering: Mode | None = None  # the mode of the last step, if the vehicle followed it
+        self._velocity = ZERO  # the last one asked for, over the ground
+        self._obstacle = -math.inf, 0  # when it last gave way, and to whom
+        self._refused = ""
+
+    @property
+    def mode(self) -> Mode:
+        """The mode. A flight that is interrupted, and will resume by itself, shows as a hold."""
+        mode = self.modes.mode
+        return Mode.HOLDING if mode is Mode.FLYING and self._why_not_fly() else mode
+
+    @property
+    def report(self) -> Report | None:
+        """What to tell the neighbours, if it is flying."""
+        return self.guidance.report if self._steering is Mode.FLYING else None
+
+    def refusal(self, command: Command, now: float) -> str:
+        """Why it would not follow a command now; empty if it would."""
+        if reason := self.modes.refusal(command):
+            return reason
+        if command in (Command.HOLD, Command.LAND):
+            return ""
+        fix = self._sky.fix(self._index, now)
+        if fix is None:
+            return self._sky.why_stale(self._index)
+        if command is Command.GO:
+            return self.guidance.ended or self._why_not_fly()
+        if self.modes.mode is Mode.GROUNDED and not self._airspace.fences_in(fix.position):
+            return "it stands outside the fence"
+        return ""
+
+    def command(self, command: Command, now: float) -> bool:
+        """Follow a command, or say why not and return False."""
+        fix = self._locate(now)
+        if reason := self.refusal(command, now):
+            if (line := f"refused {command.value}: {reason}") != self._refused:
+                self._refused = line
+                self._say(line, True)
+            return False
+        self._refused = ""
+        if command is Command.TAKEOFF and self.modes.mode is Mode.GROUNDED and fix is not None:
+            self._ground = float(fix.position[2])
+            self.guidance.seconds = self.guidance.metres = 0.0
+        self.modes.obey(command, now)
+        return True
+
+    def step(self, now: float) -> Array | None:
+        """The velocity to command, in the team's frame; None while on the ground."""
+        elapsed, self._time = now - self._time, now
+        fix = self._locate(now)
+        if fix is not None:
+            self._advance_mode(now, fix)
+        mode = self.mode
+        if mode is Mode.GROUNDED or fix is None or not self.modes.followed:
+            self._steering = None
+            return self._without_control(mode, fix)
+        if self._steering is None or not 0 <= elapsed <= _LONGEST_STEP:
+            self._steering, elapsed = None, 1 / self._team.flight.rate
+            self._velocity = limited(fix.velocity, self._top_speed)
+            self._observer.restart(self._velocity)
+        command = self._steer(now, elapsed, mode, fix)
+        self._note(self._hindrance(now))
+        return command
+
+    def _locate(self, now: float) -> Fix | None:
+        """Its own state. The first one shows whether the node has been restarted in the air."""
+        fix = self._sky.fix(self._index, now)
+        if fix is not None and not self._placed:
+            self._placed = True
+            autopilot = self.modes.vehicle or self._team.robots[self._index].link  # it will tell
+            if fix.position[2] > _AIRBORNE and not self._planar and not autopilot:
+                self.modes.enter(Mode.HOLDING, now, "it started in the air", warning=True)
+        return fix
+
+    def _advance_mode(self, now: float, fix: Fix) -> None:
+        modes = self.modes
+        if modes.mode is Mode.TAKING_OFF and modes.followed:
+            height = self._takeoff_height()
+            if self._planar or abs(fix.position[2] - height) < _AT_HEIGHT:
+                modes.enter(Mode.HOLDING, now, "ready to go")
+                if self._steering is Mode.TAKING_OFF:  # keep the station, so as to hold the spot
+                    self.guidance.settle_at(height)
+                    self._steering = Mode.HOLDING
+        elif modes.mode is Mode.FLYING and (why := self.guidance.ended):
+            lands = self._team.flight.at_end == "land"
+            modes.enter(Mode.LANDING if lands else Mode.HOLDING, now, why)
+        elif modes.mode is Mode.LANDING and modes.vehicle is None:  # an autopilot knows better
+            pressing = self._steering is Mode.LANDING and not self._gave_way(now)
+            height = float(fix.position[2]) - self._ground
+            if self._planar or self._touchdown.check(now, height, pressing):
+                modes.enter(Mode.GROUNDED, now, "it has landed")
+
+    def _takeoff_height(self) -> float:
+        team = self._team
+        height = max(self.guidance.place[2], self._ground + team.flight.takeoff_height)
+        return float(min(height, team.safety.ceiling - team.safety.margin))
+
+    def _without_control(self, mode: Mode, fix: Fix | None) -> Array | None:
+        if mode is Mode.GROUNDED:
+            self._note("")
+            return None
+        if self.modes.vehicle is VehicleState.PILOTED:
+            self.trouble = "a pilot has it"
+        else:
+            self._note("" if fix else f"stopped: {self._sky.why_stale(self._index)}")
+        if mode is Mode.LANDING and not self._planar:  # a land must work even without odometry
+            return UP * -min(self._team.flight.descent_speed, self._top_speed)
+        return ZERO
+
+    def _steer(self, now: float, elapsed: float, mode: Mode, fix: Fix) -> Array:
+        safety, observer = self._team.safety, self._observer
+        aloft = fix.position[2] > self._ground + _AIRBORNE
+        observer.learn(elapsed, fix.velocity, aloft and mode is not Mode.LANDING)
+        rest = fix.position + safety.lag * observer.velocity
+        vertical = mode in (Mode.TAKING_OFF, Mode.LANDING)
+        if mode is not self._steering or (vertical and self._gave_way(now)):
+            self.guidance.restart(rest, self._velocity if mode is not self._steering else ZERO)
+        self._steering = mode
+
+        wanted = self._guide(now, elapsed, mode, rest)
+        wanted = limited(wanted * LEVEL if self._planar else wanted, self._top_speed)
+        wanted = towards(self._velocity, wanted, safety.max_acceleration * elapsed)
+        floor = None if vertical else safety.floor + max(self._ground, 0.0)
+        verdict = self._guard.check(now, fix, wanted, floor)
+        if verdict.obstacle is not None and length(verdict.velocity - wanted) > _NOTICEABLE:
+            self._obstacle = now, verdict.obstacle
+        self._velocity = limited(verdict.velocity, self._top_speed)
+        return observer.command(self._velocity)
+
+    def _guide(self, now: float, elapsed: float, mode: Mode, rest: Array) -> Array:
+        guidance, direction = self.guidance, self._agreement.direction
+        if mode is Mode.TAKING_OFF:
+            return guidance.climb(elapsed, rest, self._takeoff_height())
+        if mode is Mode.LANDING:
+            return guidance.descend(elapsed, rest)
+        if mode is Mode.FLYING and direction is not None:
+            members = self._agreement.members
+            return guidance.fly(now, elapsed, rest, direction, members, self._gave_way(now))
+        return guidance.hold(elapsed, rest)
+
+    def _why_not_fly(self) -> str:
+        direction = self._agreement.direction
+        if direction is None or not math.isfinite(length(direction)):
+            return "it has no direction yet"
+        return "" if self._agreement.may_fly else "it is cut off from the team"
+
+    def _gave_way(self, now: float, within: float = 0.5) -> bool:
+        return 0 <= now - self._obstacle[0] <= within
+
+    def _hindrance(self, now: float) -> str:
+        if self._gave_way(now, _QUIET_TIME):
+            if self.trouble.startswith("keeping clear"):
+                return self.trouble
+            return f"keeping clear of {self._team.names[self._obstacle[1]]}"
+        if self.modes.mode is not Mode.FLYING:
+            return ""
+        if reason := self._why_not_fly():
+            return f"stopped: {reason}"
+        pace = self.guidance.pace
+        if pace.stopped:
+            return f"stopped: the formation is at the {pace.limit}"
+        return {
+            "floor": "flying level: the formation is at the floor",
+            "spacing": "flying slower: the formation is too tight for its speed",
+        }.get(pace.limit, "")
+
+    def _note(self, trouble: str) -> None:
+        if trouble != self.trouble:
+            if trouble:
+                self._say(trouble, True)
+            elif self.trouble.startswith("stopped") and self.modes.mode is not Mode.GROUNDED:
+                self._say(f"no longer {self.trouble}", False)
+            self.trouble = trouble

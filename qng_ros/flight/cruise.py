@@ -1,0 +1,83 @@
+"""The velocity of the formation as a whole: the game's direction, as fast as the limits allow.
+
+Every robot works this out alike, from the team file and the shift that they agree on. So they
+slow down together, and the formation keeps its shape and its direction.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from qng_ros.flight.braking import Braking
+from qng_ros.flight.vectors import LEVEL, ZERO, length
+from qng_ros.team import Team
+from qng_ros.team.angles import Array
+from qng_ros.team.formation import airspace, fliers, raised_places
+
+_SLACK = 0.1  # metres short of where a robot's own guard would step in
+_CRAWL = 0.2  # m/s; the tightest formation still flies this fast
+_STOPPED = 0.05  # of the cruising speed
+
+
+class Pace(NamedTuple):
+    """The formation's velocity, and what holds it back."""
+
+    velocity: Array
+    limit: str = ""  # spacing, floor, ceiling or fence
+    stopped: bool = False
+
+
+class Cruise:
+    """Turns a direction into the formation's velocity."""
+
+    def __init__(self, team: Team) -> None:
+        safety = team.safety
+        self._speed = team.flight.speed
+        self._braking = Braking(team)
+        places, flying = raised_places(team), fliers(team)
+        self._grounded = not flying
+
+        # The shifts at which the outermost robot reaches each limit.
+        low, high = airspace(team)
+        least, most = places.min(axis=0), places.max(axis=0)
+        least[2] = places[flying, 2].min() if flying else 0.0
+        self._low = (low - least + safety.margin + _SLACK).tolist()
+        self._high = (high - most - safety.margin - _SLACK).tolist()
+
+        # The pairs so close that the one behind could not stop for the other at full speed.
+        clearance = safety.least_distance + safety.margin + _SLACK
+        reach = clearance + self._speed * self._braking.reaction
+        pairs = cKDTree(places).query_pairs(reach, output_type="ndarray")
+        offsets = places[pairs[:, 0]] - places[pairs[:, 1]]
+        distances = np.linalg.norm(offsets, axis=1)
+        allowed = np.maximum((distances - clearance) / self._braking.reaction, _CRAWL)
+        self._tightness = offsets / (distances * allowed)[:, None]
+
+    def pace(self, direction: Array, shift: Array, metres_left: float) -> Pace:
+        """Stop at the fence, the ceiling or the flight's end; level off at the floor."""
+        if self._grounded:
+            if length(direction * LEVEL) < 1e-6:
+                return Pace(ZERO, "ceiling" if direction[2] > 0 else "floor", stopped=True)
+            direction = direction * LEVEL / length(direction * LEVEL)
+        approach, at = self._braking.approach_speed, shift.tolist()
+        velocity, limit = direction * self._speed, ""
+        sinking = max(approach(at[2] - self._low[2]), 0.0)
+        if -velocity[2] > sinking:
+            velocity[2], limit = -sinking, "floor"
+
+        share = 1.0
+        if len(self._tightness) and (crowding := np.abs(self._tightness @ velocity).max()) > 1:
+            share, limit = 1 / float(crowding), "spacing"
+        for axis, speed in enumerate(velocity.tolist()):
+            gap = self._high[axis] - at[axis] if speed > 0 else at[axis] - self._low[axis]
+            allowed = max(approach(gap), 0.0)
+            if abs(speed) * share > allowed and (axis < 2 or speed > 0):
+                share, limit = allowed / abs(speed), "fence" if axis < 2 else "ceiling"
+        stopped = limit != "spacing" and length(velocity) * share < _STOPPED * self._speed
+        if metres_left < math.inf:
+            share = min(share, self._braking.arrival_speed(metres_left) / self._speed)
+        return Pace(velocity * share, limit, stopped)

@@ -1,0 +1,125 @@
+"""Where a robot should be, and the velocity that takes it there.
+
+The *station* is where its rest point (see braking.py) belongs. It stands still in a hold and moves
+with the formation in flight. A robot that is pushed off it, by wind or by safety, comes back.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Container
+
+from qng_ros.flight.cruise import Cruise, Pace
+from qng_ros.flight.formation import Neighbours, Report
+from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, limited, towards
+from qng_ros.team import Team
+from qng_ros.team.angles import Array
+from qng_ros.team.formation import raised_places
+
+_OFF_STATION = 0.5  # metres
+_ON_STATION = 0.1  # metres; between the two, a robot stays what it was
+_ARRIVED = 0.01  # metres short of the flight's distance
+_CLIMB_GAIN = 1.5  # 1/s
+
+
+class Guidance:
+    """One robot's station. Each method returns the velocity wanted over the ground."""
+
+    def __init__(self, team: Team, index: int) -> None:
+        self.neighbours = Neighbours(team, index)
+        self.place = raised_places(team)[index]
+        self.pace = Pace(ZERO)
+        self.seconds = self.metres = 0.0  # flown since take-off
+        self._flight = team.flight
+        self._planar = team.robots[index].vehicle.planar
+        self._acceleration = team.safety.max_acceleration
+        self._most_correction = max(1.0, team.flight.speed / 2)
+        self._cruise = Cruise(team)
+        self._station = self._shift = self._velocity = ZERO
+        self._astray = False
+
+    @property
+    def report(self) -> Report:
+        """What to tell the neighbours while flying."""
+        return Report(self._shift, self.seconds, self.metres)
+
+    @property
+    def ended(self) -> str:
+        """Why the flight is over; empty if it is not."""
+        flight = self._flight
+        if flight.distance is not None and self.metres >= flight.distance - _ARRIVED:
+            return f"the flight has reached its distance of {flight.distance:g} m"
+        if flight.duration is not None and self.seconds >= flight.duration:
+            return f"the flight has reached its duration of {flight.duration:g} s"
+        return ""
+
+    def restart(self, rest: Array, velocity: Array) -> None:
+        """Put the station where the robot is, moving as it does."""
+        self._station = rest * LEVEL if self._planar else rest
+        self._velocity, self._astray = velocity, False
+
+    def hold(self, elapsed: float, rest: Array) -> Array:
+        """Brake, and stay there."""
+        self._velocity = towards(self._velocity, ZERO, self._acceleration * elapsed)
+        self._station = self._station + self._velocity * elapsed
+        return self._velocity + self._correction(rest)
+
+    def climb(self, elapsed: float, rest: Array, height: float) -> Array:
+        """Straight up to a height."""
+        most = self._flight.climb_speed
+        rising = min(max(_CLIMB_GAIN * (height - rest[2]), -most), most)
+        return self._vertically(elapsed, rest, rising)
+
+    def descend(self, elapsed: float, rest: Array) -> Array:
+        """Brake, and come straight down."""
+        return self._vertically(elapsed, rest, -self._flight.descent_speed)
+
+    def settle_at(self, height: float) -> None:
+        """End a climb: this is the height to hold."""
+        self._station = self._station * LEVEL + UP * height
+
+    def fly(
+        self,
+        now: float,
+        elapsed: float,
+        rest: Array,
+        direction: Array,
+        members: Container[int],
+        hindered: bool,
+    ) -> Array:
+        """Along the direction, in formation with those neighbours who are ``members``."""
+        flight = self._flight
+        self.seconds += elapsed
+        self.metres += length(self._velocity) * elapsed
+        self._station = self._station + self._velocity * elapsed
+
+        # On a detour a robot gives its station as its position, so that nobody follows it.
+        off = length(self._error(rest))
+        self._astray = hindered or off > (_ON_STATION if self._astray else _OFF_STATION)
+        self._shift = self._station - self.place - (ZERO if self._astray else self._error(rest))
+
+        pull = ZERO
+        if flight.formation_gain > 0:
+            error, senior = self.neighbours.compare(now, self.report, self._velocity, members)
+            if senior is None:
+                pull = limited(flight.formation_gain * error, self._most_correction / 2)
+                self._station = self._station + pull * elapsed
+            else:
+                self._shift, self.seconds, self.metres = senior
+                self._station, self._astray = self.place + senior.shift, True
+
+        left = math.inf if flight.distance is None else flight.distance - self.metres
+        self.pace = self._cruise.pace(direction, self._station - self.place, left)
+        self._velocity = towards(self._velocity, self.pace.velocity, self._acceleration * elapsed)
+        return self._velocity + pull + self._correction(rest)
+
+    def _vertically(self, elapsed: float, rest: Array, rising: float) -> Array:
+        self.settle_at(rest[2])
+        return self.hold(elapsed, rest) * LEVEL + UP * rising
+
+    def _error(self, rest: Array) -> Array:
+        error = self._station - rest
+        return error * LEVEL if self._planar else error
+
+    def _correction(self, rest: Array) -> Array:
+        return limited(self._flight.position_gain * self._error(rest), self._most_correction)

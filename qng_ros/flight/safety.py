@@ -1,0 +1,151 @@
+"""The last word on a velocity: the nearest one that keeps the least distance, fence and speed.
+
+Each limit is a half-space of velocities, a control barrier on the rest point (see braking.py).
+A robot keeps each distance by itself, since the other vehicle may be dead or under a pilot.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qng_ros.flight.braking import Braking
+from qng_ros.flight.odometry import Fix, Sky
+from qng_ros.flight.vectors import LEVEL, UP, length, limited
+from qng_ros.team import Team
+from qng_ros.team.angles import Array
+from qng_ros.team.formation import airspace, top_speed
+
+_PASSES = 20  # of the projection; it mostly ends after two
+_CLOSE_ENOUGH = 1e-3  # m/s
+_DETOUR_BIAS = 0.3  # how strongly a robot prefers its usual way round to the side that it leans to
+
+
+class Verdict(NamedTuple):
+    """A safe velocity, and the vehicle that was most in the way, if any was."""
+
+    velocity: Array
+    obstacle: int | None
+
+
+class Guard:
+    """Keeps one robot within the team's limits."""
+
+    def __init__(self, team: Team, index: int, sky: Sky) -> None:
+        safety = team.safety
+        self._index = index
+        self._sky = sky
+        self._braking = Braking(team)
+        self._planar = team.robots[index].vehicle.planar
+        self._clearance = safety.least_distance + safety.margin
+        self._margin = safety.margin
+        self._timeout = safety.odometry_timeout
+        self._top_speed = top_speed(team)
+        low, high = airspace(team)
+        self._low, self._high = (low + safety.margin).tolist(), (high - safety.margin).tolist()
+
+    def check(self, now: float, fix: Fix, wanted: Array, floor: float | None) -> Verdict:
+        """The safe velocity over the ground. ``floor`` is None in take-off and landing."""
+        rest = fix.position + self._braking.run_on(fix.velocity)
+        slowest, fastest = self._box(rest, floor)
+        velocity = np.minimum(np.maximum(wanted, slowest), fastest)
+        normals, bounds = self._separation(now, fix.position, rest)
+        excess = normals @ velocity - bounds
+        obstacle = int(excess.argmax())
+        if excess[obstacle] <= 0:
+            return Verdict(velocity, None)
+        side = self._way_round(velocity, normals[obstacle], obstacle, over=floor is not None)
+        detour = velocity + side * min(float(excess[obstacle]), length(velocity))
+        near = bounds < self._top_speed
+        velocity = _project(detour, normals[near], bounds[near], slowest, fastest)
+        return Verdict(limited(velocity, self._top_speed), obstacle)
+
+    def _box(self, rest: Array, floor: float | None) -> tuple[Array, Array]:
+        """The least and greatest velocity along each axis that fence, floor and ceiling allow."""
+        speed, point = self._braking.approach_speed, rest.tolist()
+        slowest = [-speed(point[axis] - self._low[axis]) for axis in (0, 1)]
+        slowest.append(-np.inf if floor is None else -speed(point[2] - floor - self._margin))
+        fastest = [speed(self._high[axis] - point[axis]) for axis in (0, 1, 2)]
+        if self._planar:
+            slowest[2] = fastest[2] = 0.0
+        return np.array(slowest), np.array(fastest)
+
+    def _separation(self, now: float, position: Array, rest: Array) -> tuple[Array, Array]:
+        """For each vehicle, the unit vector towards it and the most speed allowed that way."""
+        sky, braking = self._sky, self._braking
+        ages = now - sky.times
+        velocities = sky.velocities
+        centres = sky.positions + velocities * ages[:, None]
+        rests = centres + braking.run_on(velocities)
+        silent = np.flatnonzero(sky.known & (ages > self._timeout))
+        if len(silent):
+            velocities = velocities.copy()
+            for other in silent:
+                centres[other] = rests[other] = self._nearest_possible(other, position)
+                velocities[other] = 0.0
+
+        offsets = centres - position
+        distances = np.sqrt((offsets * offsets).sum(axis=1))
+        normals = offsets / np.maximum(distances, 1e-9)[:, None]
+        gaps = ((rests - rest) * normals).sum(axis=1) - self._clearance
+        gaps[silent] -= self._margin
+        # Close in gently on whatever it does; but however fast it draws away, it may stop at once.
+        gentle = gaps / braking.approach_time
+        bounds = np.minimum(
+            gentle + (velocities * normals).sum(axis=1), np.maximum(gaps / braking.reaction, gentle)
+        )
+        bounds[~sky.known] = bounds[self._index] = np.inf
+        return (normals * LEVEL if self._planar else normals), bounds
+
+    def _nearest_possible(self, other: int, position: Array) -> Array:
+        """The nearest point where a silent vehicle could be.
+
+        It may have stopped at once, or flown on until its own timeout; and it may be landing.
+        """
+        start, velocity = self._sky.positions[other], self._sky.velocities[other]
+        run = velocity * (self._timeout + self._braking.reaction) + self._braking.run_on(velocity)
+        level = run * LEVEL
+        share = float((position - start) @ level) / max(float(level @ level), 1e-12)
+        nearest: Array = start + level * min(max(share, 0.0), 1.0)
+        nearest[2] = min(position[2], start[2] + max(run[2], 0.0))
+        return nearest
+
+    def _way_round(self, velocity: Array, normal: Array, other: int, over: bool) -> Array:
+        """A unit vector past an obstacle: the side that the robot leans to, else over and right.
+
+        Over, because a tight formation has no room at the sides and a lost vehicle comes down.
+        """
+        right = np.array([normal[1], -normal[0], 0.0])
+        if length(right) < 0.05:  # straight above or below
+            right = np.array([1.0 if other < self._index else -1.0, 0.0, 0.0])
+        usual = 0.5 * right + UP if over and not self._planar else right
+        side = velocity + usual * (_DETOUR_BIAS * length(velocity))
+        side = side - normal * (float(side @ normal) / max(float(normal @ normal), 1e-12))
+        unit: Array = side / max(length(side), 1e-9)
+        return unit
+
+
+def _project(wanted: Array, normals: Array, bounds: Array, slowest: Array, fastest: Array) -> Array:
+    """The velocity nearest to the wanted one with normals · v ≤ bounds, in the box (Dykstra).
+
+    Where no velocity satisfies them all, the box wins and the others are traded off.
+    """
+    x, y, z = wanted.tolist()
+    rows = list(zip(normals.tolist(), bounds.tolist(), strict=True))
+    pushes = [0.0] * len(rows)
+    velocity, clipped = wanted, np.zeros(3)
+    for _ in range(_PASSES):
+        moved = 0.0
+        for row, ((a, b, c), bound) in enumerate(rows):
+            push = max(a * x + b * y + c * z - bound, -pushes[row])
+            pushes[row] += push
+            x, y, z = x - push * a, y - push * b, z - push * c
+            moved += abs(push)
+        free = clipped + np.array([x, y, z])
+        velocity = np.minimum(np.maximum(free, slowest), fastest)
+        clipped = free - velocity
+        x, y, z = velocity.tolist()
+        if moved < _CLOSE_ENOUGH:
+            break
+    return velocity

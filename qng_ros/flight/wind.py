@@ -1,0 +1,59 @@
+"""Making a vehicle move over the ground as asked, whatever wind and its own bias add."""
+
+from __future__ import annotations
+
+import math
+
+from qng_ros.flight.vectors import LEVEL, ZERO, length, limited
+from qng_ros.team import Team
+from qng_ros.team.angles import Array
+from qng_ros.team.formation import top_speed
+
+_LEARNING_RATE = 1.2  # times the position gain, 1/s
+_MOST_DRIFT = 0.75  # of the top speed; the rest is kept for steering
+
+
+class DriftObserver:
+    """A disturbance observer: drift is the measured velocity less what the commands explain.
+
+    It models the commands really sent, so nothing winds up while safety holds the robot back.
+    """
+
+    def __init__(self, team: Team, planar: bool) -> None:
+        self._lag = team.safety.lag
+        self._acceleration = team.safety.max_acceleration
+        self._top_speed = top_speed(team)
+        self._rate = 0.0 if planar else _LEARNING_RATE * team.flight.position_gain
+        self.drift = ZERO
+        self._commanded = ZERO  # the model's velocity without drift
+        self._command = ZERO
+
+    @property
+    def velocity(self) -> Array:
+        """The model's velocity over the ground: smoother than the measured one."""
+        return self._commanded + self.drift
+
+    def restart(self, velocity: Array) -> None:
+        """Take over a vehicle that was not following us."""
+        self.drift = ZERO
+        self._commanded = self._command = velocity
+
+    def learn(self, elapsed: float, measured: Array, climbing_freely: bool) -> None:
+        """Advance the model. Where the ground may hold the vehicle, learn no vertical drift."""
+        change = (self._command - self._commanded) * -math.expm1(-elapsed / self._lag)
+        self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
+        surprise = (measured - self.velocity) * -math.expm1(-self._rate * elapsed)
+        drift = self.drift + (surprise if climbing_freely else surprise * LEVEL)
+        self.drift = limited(drift, _MOST_DRIFT * self._top_speed)
+
+    def command(self, over_ground: Array) -> Array:
+        """The command for that velocity; or, past the top speed, for a slower one the same way."""
+        command = over_ground - self.drift
+        if length(command) > self._top_speed:
+            # The share s of the velocity u for which |s u - drift| is the top speed.
+            square, along = float(over_ground @ over_ground), float(over_ground @ self.drift)
+            spare = self._top_speed**2 - float(self.drift @ self.drift)
+            share = (along + math.sqrt(along * along + square * spare)) / square
+            command = over_ground * share - self.drift
+        self._command = command
+        return command

@@ -1,0 +1,51 @@
+"""Writing the world and the bridge's file, without losing what a user has built on them."""
+
+from __future__ import annotations
+
+import hashlib
+from pathlib import Path
+
+from qng_ros.team import Team
+from qng_ros.vehicles.gazebo.bridge import bridge_yaml
+from qng_ros.vehicles.gazebo.sdf import GENERATIONS
+from qng_ros.vehicles.gazebo.world import GazeboError, world_sdf
+
+WORLD_FILE, BRIDGE_FILE = "world.sdf", "bridge.yaml"
+_COMMENTS = {WORLD_FILE: "<!-- {} -->\n", BRIDGE_FILE: "# {}\n"}
+
+
+def write_world(
+    team: Team,
+    folder: Path,
+    gazebo: str = "harmonic",
+    real_time_factor: float | None = None,
+    force: bool = False,
+) -> None:
+    """Write both files, or neither if one is there already and has been edited."""
+    generation = GENERATIONS[gazebo]
+    texts = {
+        WORLD_FILE: world_sdf(team, generation, real_time_factor),
+        BRIDGE_FILE: bridge_yaml(team, generation),
+    }
+    for name in texts:
+        if not force and _is_edited(folder / name):
+            raise GazeboError(
+                f"{folder / name} is not as `qng world` left it; "
+                "choose another folder, or replace it with --force"
+            )
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in texts.items():
+        (folder / name).write_text(text + _seal(name, text), encoding="utf-8")
+
+
+def _seal(name: str, text: str) -> str:
+    """A last line by which an untouched file is known again."""
+    checksum = hashlib.sha256(text.encode()).hexdigest()[:16]
+    return _COMMENTS[name].format(f"Written by qng world; checksum {checksum}")
+
+
+def _is_edited(path: Path) -> bool:
+    if not path.exists():
+        return False
+    lines = path.read_text(encoding="utf-8", errors="replace").splitlines(keepends=True)
+    return bool(lines) and lines[-1] != _seal(path.name, "".join(lines[:-1]))

@@ -96,7 +96,8 @@ class Playing:
 
     def _hear_view(self, neighbour: int, message: String) -> None:
         self._player.hear_view(neighbour, message.data)
-        self._step_if_playing()
+        if self._player.ready:
+            self._step()
 
     def _hear_angles(self, neighbour: int, message: Vector3Stamped) -> None:
         vector = message.vector
@@ -105,19 +106,15 @@ class Playing:
             return
         turn = Turn(message.header.frame_id, int(vector.z))
         self._player.hear_action(neighbour, Action(turn, vector.x, vector.y))
-        self._step_if_playing()
-
-    def _step_if_playing(self) -> None:
-        """Go on as soon as the last neighbour's action is in, without waiting for the timer."""
-        match = self._player.match
-        if match is not None and not match.finished and not self._player.awaited():
+        if self._player.ready:
             self._step()
 
     def _step(self) -> None:
         now = seconds(self._node)
         if speech := self._player.step(now):
             self._view_out.publish(String(data=speech.view))
-            for (game, number), heading, takeoff in speech.actions:
+            if speech.action is not None:
+                (game, number), heading, takeoff = speech.action
                 values = heading, takeoff, number
                 self._angles_out.publish(topics.vector_message(values, now, game))
         self._publish_direction(now)

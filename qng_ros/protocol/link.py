@@ -58,6 +58,10 @@ class Link:
         """The newest turn that the neighbour is known to have played."""
         return None if self.view is None else next(reversed(self.view.seals))
 
+    def is_waiting_in(self, turn: Turn) -> bool:
+        """Whether the neighbour has asked for this robot's action of that turn."""
+        return self.view is not None and self.turn == turn and self._me in self.view.calls
+
     def action(self, turn: Turn) -> Action | None:
         """The neighbour's true action, if it has come."""
         return self._actions.get(turn)

@@ -49,7 +49,7 @@ class Table:
 
     def __init__(self, me: int, life: int, links: tuple[int, ...]) -> None:
         self._me = me
-        self.records = {me: Record(0, life, links, 0)}
+        self.records = {me: Record(0, life, 0, links)}
         self._digest: str | None = None
 
     @property
@@ -67,7 +67,7 @@ class Table:
     def declare(self, links: tuple[int, ...], level: int) -> None:
         """Bring this robot's record up to date."""
         if (links, level) != (self.own.links, self.own.level):
-            self._write(self._me, Record(self.own.version + 1, self.own.life, links, level))
+            self._write(self._me, Record(self.own.version + 1, self.own.life, level, links))
 
     def merge(self, records: Mapping[int, Record]) -> None:
         """Keep the newer of each record."""

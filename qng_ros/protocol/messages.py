@@ -13,6 +13,7 @@ import itertools
 import json
 import math
 import zlib
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from qng_ros.errors import QngError
@@ -21,6 +22,7 @@ VERSION = 1
 
 _CELL_SIGMAS = 6.0  # an action that is seen this near its true value always matches its seal
 _LARGEST_COUNT = 2**63
+_CACHED_RECORDS = 1024
 
 
 class MessageError(QngError, ValueError):
@@ -47,8 +49,8 @@ class Record(NamedTuple):
 
     version: int
     life: int  # drawn at random each time the robot starts
+    level: int  # its signal is worth about 2**level readings
     links: tuple[int, ...]  # the neighbours with which it is in touch both ways
-    level: int  # its signal is worth at least 2**level readings
 
 
 class Stage(NamedTuple):
@@ -67,7 +69,8 @@ class View(NamedTuple):
     life: int
     serial: int  # counts this life's views
     accepts: tuple[int, ...]  # the neighbours that the sender hears and trusts
-    calls: tuple[int, ...]  # those that it asks to repeat themselves
+    calls: tuple[int, ...]  # those that it is waiting for, and asks to repeat themselves
+    misses: tuple[int, ...]  # those that it is about to give up
     stage: Stage
     seals: dict[Turn, str]  # for its last two actions, the newer last
     records: dict[int, Record]  # its whole table, only while a neighbour's differs
@@ -101,7 +104,7 @@ def _cell(angle: float, noise: float) -> float:
 def encode(view: View) -> str:
     """``qngVERSION CRC JSON``, where the JSON lists the view's fields in order."""
     seals = [[*turn, sealed] for turn, sealed in view.seals.items()]
-    records = [[robot, *record] for robot, record in view.records.items()]
+    records = [_write_record(robot, record) for robot, record in view.records.items()]
     body = json.dumps([*view[:-2], seals, records], separators=(",", ":"))
     return f"qng{VERSION} {_checksum(body)} {body}"
 
@@ -129,10 +132,8 @@ def _checksum(body: str) -> str:
 
 
 def _view(fields: Any, robots: int) -> View:
-    def indices(values: Any) -> tuple[int, ...]:
-        return tuple([_count(value, robots) for value in values])
-
-    team, sender, life, serial, accepts, calls, (table, attempt, replay), seals, records = fields
+    team, sender, life, serial, accepts, calls, misses, stage, seals, records = fields
+    table, attempt, replay = stage
     if not 1 <= len(seals) <= 2:
         raise ValueError(seals)
     return View(
@@ -140,17 +141,26 @@ def _view(fields: Any, robots: int) -> View:
         _count(sender, robots),
         _count(life),
         _count(serial),
-        indices(accepts),
-        indices(calls),
+        tuple(accepts),
+        tuple(calls),
+        tuple(misses),
         Stage(str(table), _count(attempt), _count(replay)),
         {Turn(str(game), _count(number)): str(sealed) for game, number, sealed in seals},
-        {
-            _count(robot, robots): Record(
-                _count(version), _count(born), indices(links), _count(level, 64)
-            )
-            for robot, version, born, links, level in records
-        },
+        dict(_read_record(str(text), robots) for text in records),
     )
+
+
+# While a table spreads, a robot hears the same records from every neighbour, many times over.
+@lru_cache(maxsize=_CACHED_RECORDS)
+def _read_record(text: str, robots: int) -> tuple[int, Record]:
+    robot, version, life, level, *links = map(int, text.split())
+    linked = tuple(_count(other, robots) for other in links)
+    return _count(robot, robots), Record(_count(version), _count(life), _count(level, 64), linked)
+
+
+@lru_cache(maxsize=_CACHED_RECORDS)
+def _write_record(robot: int, record: Record) -> str:
+    return " ".join(map(str, (robot, record.version, record.life, record.level, *record.links)))
 
 
 def _count(value: Any, limit: int = _LARGEST_COUNT) -> int:

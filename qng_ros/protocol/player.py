@@ -45,10 +45,10 @@ class Estimate(NamedTuple):
 
 
 class Speech(NamedTuple):
-    """What to publish: the view first, so that the seals are there before the actions."""
+    """What to publish: the view first, so that the seal is there before the action."""
 
     view: str
-    actions: list[Action]
+    action: Action | None
 
 
 class Player:
@@ -82,14 +82,15 @@ class Player:
         self.match: Match | None = None  # the game of the present stage, once it has begun
         self.planning = False
         self._plan, self._report = plan, report
-        self._clock = Stopwatch(longest_step=self.timing.beat)
+        self._clock = Stopwatch(longest_step=2 * self.timing.quick)
         self._signal = Signal(team.protocol)
-        self._table = Table(me, life, team.neighbours[me])
+        self.table = Table(me, life, team.neighbours[me])
         self._voice = Voice(self.timing)
-        self._stage = Stage(self._table.digest, 0, 0)
+        self._stage = Stage(self.table.digest, 0, 0)
         self._since = 0.0  # when the stage, the round or the game's end was reached
         self._played_with = 0  # how many readings had been taken when the game began
         self._spoken: deque[Action] = deque(maxlen=2)
+        self._repeated: Action | None = None
         self._serial = 0
 
     @property
@@ -103,6 +104,12 @@ class Player:
         count = len(self.team.robots)
         quorum = min(self.team.protocol.quorum or count // 2 + 1, count)
         return self.group is None or len(self.group.members) < quorum
+
+    @property
+    def ready(self) -> bool:
+        """Whether the round has all its actions, so that it is worth a `step` before the tick."""
+        playing = self.match is not None and not self.match.finished
+        return playing and not self.awaited()
 
     def awaited(self) -> list[int]:
         """The neighbours whose table or action this robot needs in order to go on."""
@@ -140,10 +147,10 @@ class Player:
         if view.sender != neighbour:
             self._report_on(neighbour, f"sent the view of {self.team.names[view.sender]}")
         elif link.hear_view(view) and link.accepted:
-            if self.me in view.calls:
-                self._voice.answer()
+            if self.me in view.calls or self.me in view.misses:
+                self._voice.answer(urgent=self.me in view.misses)
             if self.me in view.accepts:
-                self._table.merge(view.records)
+                self.table.merge(view.records)
 
     def step(self, clock: float) -> Speech | None:
         """Act on all that has been heard. ``clock`` is in seconds, from any origin."""
@@ -172,12 +179,12 @@ class Player:
             if finished and link.up:
                 link.credit()
         up = tuple(other for other, link in self.links.items() if link.up)
-        self._table.declare(up, self._table.own.level)
+        self.table.declare(up, self.table.own.level)
 
     def _follow_stage(self) -> None:
         """A new table or attempt ends the game at once. A replay waits for it to finish."""
-        if self._stage.table != self._table.digest:
-            self._enter(Stage(self._table.digest, 0, 0))
+        if self._stage.table != self.table.digest:
+            self._enter(Stage(self.table.digest, 0, 0))
         table, attempt, replay = self._stage
         stages = [link.view.stage for link in self.links.values() if link.up and link.view]
         furthest = max((each for each in stages if each.table == table), default=self._stage)
@@ -195,7 +202,7 @@ class Player:
 
     def _begin(self, signal: Array) -> None:
         """Begin the stage's game, once the neighbours are on this table and the gains are here."""
-        stage, table, now = self._stage, self._table, self._clock.now
+        stage, table, now = self._stage, self.table, self._clock.now
         if not self.planning:
             table.declare(table.own.links, self._signal.level(table.own.level, now))
             calm = stage.replay > 0 or now - self._since >= self.timing.quick
@@ -248,7 +255,7 @@ class Player:
         assert self.estimate is not None
         assert self.group is not None
         # The game is planned for one reading at the lowest level; its errors scale with the rest.
-        level = min(self._table.records[member].level for member in self.group.members)
+        level = min(self.table.records[member].level for member in self.group.members)
         deviation = match.deviation / (1.0 if self._noise else 2 ** (level / 2))
         held = self.estimate
         if match.finished or (not held.agreed and match.plausible and deviation <= held.deviation):
@@ -264,34 +271,44 @@ class Player:
         return [
             other
             for other, link in self.links.items()
-            if link.up and (link.view is None or link.view.stage.table != self._table.digest)
+            if link.up and (link.view is None or link.view.stage.table != self.table.digest)
         ]
 
     def _speak(self, new_round: bool) -> Speech | None:
-        overdue = [other for other, link in self.links.items() if link.overdue]
-        waited = self._waited() - self.timing.quick
-        late = self.awaited() if waited > 0 else []
-        now = self._clock.now
-        if not (new_round or self._voice.due(now, bool(overdue), waited if late else 0.0)):
+        now, waited = self._clock.now, self._waited() - self.timing.quick
+        missed = tuple(other for other, link in self.links.items() if link.overdue)
+        called = tuple(self.awaited()) if waited > 0 else ()
+        if not (new_round or self._voice.view_due(now, bool(missed), waited if called else 0.0)):
             return None
         self._serial += 1
         view = View(
             self.team.fingerprint,
             self.me,
-            self._table.own.life,
+            self.table.own.life,
             self._serial,
             tuple(other for other, link in self.links.items() if link.accepted),
-            tuple(sorted({*overdue, *late})),
+            called,
+            missed,
             self._stage,
             {action.turn: seal(action, self._noise) for action in self._spoken},
-            self._table.records if self._out_of_step() else {},
+            self.table.records if self._out_of_step() else {},
         )
-        # Neighbours are never more than a turn apart, so the last two actions cover any loss.
-        *older, newest = self._spoken
-        behind = set() if new_round else {link.turn for link in self.links.values() if link.up}
-        actions = [*(action for action in older if action.turn in behind), newest]
-        idle = self.match is not None and self.match.finished
-        return Speech(encode(view), actions if self._voice.speak(now, idle) else [])
+        action = None
+        if new_round:
+            action = self._spoken[-1]
+        elif self._voice.action_due(now, idle=self.match is not None and self.match.finished):
+            action = self._repetition()
+        self._voice.spoke(now, with_action=action is not None)
+        return Speech(encode(view), action)
+
+    def _repetition(self) -> Action:
+        """Neighbours are never more than a turn apart, so the last two actions cover any loss."""
+        older, newer = self._spoken[0], self._spoken[-1]
+        asking = [
+            link for link in self.links.values() if link.up and link.is_waiting_in(older.turn)
+        ]
+        self._repeated = older if asking and self._repeated is not older else newer
+        return self._repeated
 
     def _report_on(self, neighbour: int, problem: str) -> None:
         self._report(f"{self.team.names[neighbour]} {problem}")

@@ -17,7 +17,8 @@ class Stopwatch:
     """The time for which a robot has been awake.
 
     It never runs backwards and skips most of any long gap, so that neither a clock that jumps nor
-    a stall of the robot's own computer is taken for the silence of its neighbours.
+    a stall of the robot's own computer is taken for the silence of its neighbours. A computer that
+    cannot keep up thus slows the protocol down, rather than drown in ever more calls.
     """
 
     def __init__(self, longest_step: float) -> None:

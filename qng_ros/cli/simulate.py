@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from qng_ros.cli.common import add_team, positive_integer
+from qng_ros.cli.plan import ProgressLine
 from qng_ros.cli.results import add_figure_format, add_seed
 
 
@@ -46,7 +47,13 @@ def run(args: argparse.Namespace) -> int:
     team = load_team(args.team)
     if args.out:
         args.out.mkdir(parents=True, exist_ok=True)  # fail now rather than after the trials
-    gains = compute_gains(team.make_game(), team.game.tolerance, team.game.max_rounds)
+    progress = ProgressLine(team.game.tolerance)
+    try:
+        gains = compute_gains(
+            team.make_game(), team.game.tolerance, team.game.max_rounds, progress=progress
+        )
+    finally:
+        progress.clear()
     seed = team.simulation.seed if args.seed is None else args.seed
     simulation = simulate(team, gains, args.trials, seed, keep=args.keep if args.out else 1)
 

@@ -63,10 +63,10 @@ def read_csv(path):
 
 @pytest.mark.parametrize("team", EXAMPLES)
 def test_each_example_does_what_the_theory_says(run, team):
-    summary, errors = run(team, "--trials", 4000)
+    summary, _ = run(team, "--trials", 4000)
     rounds = {key: np.array(value) for key, value in summary["by_round"].items()}
     assert summary["settled"]
-    assert (summary["warnings"], errors) == ([], "")
+    assert summary["warnings"] == []
     np.testing.assert_allclose(rounds["estimate_error"], rounds["stated_error"], rtol=0.06)
     np.testing.assert_allclose(rounds["mean_payoff"], rounds["expected_payoff"], rtol=0.1)
     np.testing.assert_allclose(
@@ -159,7 +159,7 @@ def test_a_game_that_is_cut_short_says_so(run, tmp_path):
 
 def test_a_state_too_large_for_its_noise_is_warned_of(run):
     text = "version: 1\nnetwork: {type: line}\nrobots: [{name: a}, {name: b}]\nsimulation: "
-    assert run(text + "{state: 1.0e+8}")[1] == ""
+    assert run(text + "{state: 1.0e+8}")[0]["warnings"] == []
     assert "rounding may spoil" in run(text + "{state: 1.0e+13}")[1]
 
 

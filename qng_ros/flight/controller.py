@@ -14,8 +14,8 @@ from qng_ros.flight.guidance import Guidance
 from qng_ros.flight.modes import Modes, Say
 from qng_ros.flight.odometry import Fix, Sky
 from qng_ros.flight.safety import Guard
-from qng_ros.flight.touchdown import Touchdown
 from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, limited, towards
+from qng_ros.flight.vertical import Arrival, Touchdown, clear_spot
 from qng_ros.flight.wind import DriftObserver
 from qng_ros.flight.words import Command, Mode, VehicleState
 from qng_ros.team import Team
@@ -23,7 +23,6 @@ from qng_ros.team.angles import Array
 from qng_ros.team.formation import airspace, top_speed
 
 _AIRBORNE = 0.3  # metres above the ground
-_AT_HEIGHT = 0.15  # metres
 _LONGEST_STEP = 1.0  # seconds; after a longer pause a robot starts afresh from where it is
 _NOTICEABLE = 0.1  # m/s by which safety must change a velocity to be worth a word
 _QUIET_TIME = 2.0  # seconds for which such a word stands
@@ -62,6 +61,7 @@ class Controller:
         self._top_speed = top_speed(team)
         self._guard = Guard(team, index, sky)
         self._observer = DriftObserver(team, self._planar)
+        self._arrival = Arrival()
         self._touchdown = Touchdown(team.flight.descent_speed)
         self._placed = False  # whether it knows if it started in the air
         self._ground = 0.0  # the height that it took off from
@@ -108,6 +108,7 @@ class Controller:
         self._refused = ""
         if command is Command.TAKEOFF and self.modes.mode is Mode.GROUNDED and fix is not None:
             self._ground = float(fix.position[2])
+            self._arrival = Arrival()
             self.guidance.seconds = self.guidance.metres = 0.0
         self.modes.obey(command, now)
         return True
@@ -143,17 +144,18 @@ class Controller:
     def _advance_mode(self, now: float, fix: Fix) -> None:
         modes = self.modes
         if modes.mode is Mode.TAKING_OFF and modes.followed:
-            height = self._takeoff_height()
-            if self._planar or abs(fix.position[2] - height) < _AT_HEIGHT:
+            error = self.guidance.station - fix.position
+            if self._planar:
                 modes.enter(Mode.HOLDING, now, "ready to go")
-                if self._steering is Mode.TAKING_OFF:  # keep the station, so as to hold the spot
-                    self.guidance.settle_at(height)
-                    self._steering = Mode.HOLDING
+            elif self._steering is Mode.TAKING_OFF and self._arrival.check(now, error):
+                modes.enter(Mode.HOLDING, now, "ready to go")
+                self._steering = Mode.HOLDING  # which keeps the station
         elif modes.mode is Mode.FLYING and (why := self.guidance.ended):
             lands = self._team.flight.at_end == "land"
             modes.enter(Mode.LANDING if lands else Mode.HOLDING, now, why)
         elif modes.mode is Mode.LANDING and modes.vehicle is None:  # an autopilot knows better
-            pressing = self._steering is Mode.LANDING and not self._gave_way(now)
+            free = not (self._gave_way(now) or self.guidance.sidestepping)
+            pressing = self._steering is Mode.LANDING and free
             height = float(fix.position[2]) - self._ground
             if self._planar or self._touchdown.check(now, height, pressing):
                 modes.enter(Mode.GROUNDED, now, "it has landed")
@@ -181,9 +183,14 @@ class Controller:
         observer.learn(elapsed, fix.velocity, aloft and mode is not Mode.LANDING)
         rest = fix.position + safety.lag * observer.velocity
         vertical = mode in (Mode.TAKING_OFF, Mode.LANDING)
-        if mode is not self._steering or (vertical and self._gave_way(now)):
-            self.guidance.restart(rest, self._velocity if mode is not self._steering else ZERO)
-        self._steering = mode
+        if mode is not self._steering:
+            self.guidance.restart(rest, self._velocity)
+            self._steering = mode
+        if vertical and self._gave_way(now):
+            station, upwards = self.guidance.station, mode is Mode.TAKING_OFF
+            spot = clear_spot(self._team, self._sky, self._index, station, upwards)
+            if spot is not None:
+                self.guidance.sidestep(spot)
 
         wanted = self._guide(now, elapsed, mode, rest)
         wanted = limited(wanted * LEVEL if self._planar else wanted, self._top_speed)

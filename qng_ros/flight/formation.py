@@ -82,7 +82,7 @@ class Neighbours:
         error, senior = ZERO, None
         for other, (heard_at, report) in self._reports.items():
             age = now - heard_at
-            if not 0 <= age <= _REPORT_TIMEOUT or other not in members:
+            if abs(age) > _REPORT_TIMEOUT or other not in members:
                 continue
             shift, lead = report.shift + cruise * age, report.seconds + age - own.seconds
             if abs(lead) <= _SENIORITY:

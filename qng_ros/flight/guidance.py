@@ -30,12 +30,13 @@ class Guidance:
         self.place = raised_places(team)[index]
         self.pace = Pace(ZERO)
         self.seconds = self.metres = 0.0  # flown since take-off
+        self.sidestepping = False  # on its way to a free spot to land on
         self._flight = team.flight
         self._planar = team.robots[index].vehicle.planar
         self._acceleration = team.safety.max_acceleration
         self._most_correction = max(1.0, team.flight.speed / 2)
         self._cruise = Cruise(team)
-        self._station = self._shift = self._velocity = ZERO
+        self.station = self._shift = self._velocity = ZERO
         self._astray = False
 
     @property
@@ -55,28 +56,33 @@ class Guidance:
 
     def restart(self, rest: Array, velocity: Array) -> None:
         """Put the station where the robot is, moving as it does."""
-        self._station = rest * LEVEL if self._planar else rest
-        self._velocity, self._astray = velocity, False
+        self.station = rest * LEVEL if self._planar else rest
+        self._velocity, self._astray, self.sidestepping = velocity, False, False
 
     def hold(self, elapsed: float, rest: Array) -> Array:
         """Brake, and stay there."""
         self._velocity = towards(self._velocity, ZERO, self._acceleration * elapsed)
-        self._station = self._station + self._velocity * elapsed
+        self.station = self.station + self._velocity * elapsed
         return self._velocity + self._correction(rest)
 
     def climb(self, elapsed: float, rest: Array, height: float) -> Array:
         """Straight up to a height."""
         most = self._flight.climb_speed
         rising = min(max(_CLIMB_GAIN * (height - rest[2]), -most), most)
-        return self._vertically(elapsed, rest, rising)
+        velocity = self._vertically(elapsed, rest, rising)
+        self.station = self.station * LEVEL + UP * height
+        return velocity
 
     def descend(self, elapsed: float, rest: Array) -> Array:
         """Brake, and come straight down."""
-        return self._vertically(elapsed, rest, -self._flight.descent_speed)
+        self.sidestepping &= length(self._error(rest) * LEVEL) > _OFF_STATION / 2
+        sinking = 0.0 if self.sidestepping else self._flight.descent_speed
+        return self._vertically(elapsed, rest, -sinking)
 
-    def settle_at(self, height: float) -> None:
-        """End a climb: this is the height to hold."""
-        self._station = self._station * LEVEL + UP * height
+    def sidestep(self, spot: Array) -> None:
+        """Climb or descend at another spot."""
+        self.station, self._velocity = spot, ZERO
+        self.sidestepping = self._flight.position_gain > 0
 
     def fly(
         self,
@@ -91,34 +97,34 @@ class Guidance:
         flight = self._flight
         self.seconds += elapsed
         self.metres += length(self._velocity) * elapsed
-        self._station = self._station + self._velocity * elapsed
+        self.station = self.station + self._velocity * elapsed
 
         # On a detour a robot gives its station as its position, so that nobody follows it.
         off = length(self._error(rest))
         self._astray = hindered or off > (_ON_STATION if self._astray else _OFF_STATION)
-        self._shift = self._station - self.place - (ZERO if self._astray else self._error(rest))
+        self._shift = self.station - self.place - (ZERO if self._astray else self._error(rest))
 
         pull = ZERO
         if flight.formation_gain > 0:
             error, senior = self.neighbours.compare(now, self.report, self._velocity, members)
             if senior is None:
                 pull = limited(flight.formation_gain * error, self._most_correction / 2)
-                self._station = self._station + pull * elapsed
+                self.station = self.station + pull * elapsed
             else:
                 self._shift, self.seconds, self.metres = senior
-                self._station, self._astray = self.place + senior.shift, True
+                self.station, self._astray = self.place + senior.shift, True
 
         left = math.inf if flight.distance is None else flight.distance - self.metres
-        self.pace = self._cruise.pace(direction, self._station - self.place, left)
+        self.pace = self._cruise.pace(direction, self.station - self.place, left)
         self._velocity = towards(self._velocity, self.pace.velocity, self._acceleration * elapsed)
         return self._velocity + pull + self._correction(rest)
 
     def _vertically(self, elapsed: float, rest: Array, rising: float) -> Array:
-        self.settle_at(rest[2])
+        self.station = self.station * LEVEL + UP * rest[2]
         return self.hold(elapsed, rest) * LEVEL + UP * rising
 
     def _error(self, rest: Array) -> Array:
-        error = self._station - rest
+        error = self.station - rest
         return error * LEVEL if self._planar else error
 
     def _correction(self, rest: Array) -> Array:

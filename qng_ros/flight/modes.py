@@ -27,6 +27,12 @@ class Modes:
         """Whether the vehicle is flying the robot's commands."""
         return self.vehicle in (None, VehicleState.FOLLOWING)
 
+    @property
+    def own_landing(self) -> str:
+        """The autopilot's reason for landing by itself; empty if it is not doing so."""
+        landing = self.vehicle is VehicleState.LANDING
+        return self._about_vehicle("is landing by itself") if landing else ""
+
     def enter(self, mode: Mode, now: float, why: str, warning: bool = False) -> None:
         """Change mode, and say why."""
         if mode is not self.mode:
@@ -37,8 +43,8 @@ class Modes:
         """Why the mode or the vehicle rules a command out; empty if they do not."""
         if self.vehicle is VehicleState.PILOTED:
             return "a pilot has it"
-        if self.vehicle is VehicleState.LANDING and command is not Command.LAND:
-            return self._about_vehicle("is landing by itself")
+        if self.own_landing and command is not Command.LAND:
+            return self.own_landing
         if command is Command.TAKEOFF and self.vehicle is VehicleState.UNREADY:
             return self._about_vehicle("is not ready")
         if command in (Command.TAKEOFF, Command.GO) and self.mode is Mode.LANDING:
@@ -72,7 +78,7 @@ class Modes:
                 self.enter(Mode.GROUNDED, now, self._about_vehicle("is on the ground"), True)
         elif state is VehicleState.LANDING:
             if self.mode is not Mode.GROUNDED:
-                self.enter(Mode.LANDING, now, self._about_vehicle("is landing by itself"), True)
+                self.enter(Mode.LANDING, now, self.own_landing, True)
         elif state is VehicleState.PILOTED:
             self.enter(Mode.HOLDING, now, "a pilot has it", True)
         elif state is VehicleState.FOLLOWING and self.mode is Mode.GROUNDED:

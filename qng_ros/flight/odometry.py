@@ -110,7 +110,7 @@ class Sky:
 
     def fix(self, index: int, now: float) -> Fix | None:
         """A vehicle's state carried forward to now, or None if its odometry is stale."""
-        if not 0 <= now - self._heard[index] <= self._timeout:
+        if abs(now - self._heard[index]) > self._timeout:  # nodes get a simulator's ticks in turn
             return None
         track = self._tracks[index]
         return Fix(track.position + track.velocity * (now - track.time), track.velocity)

@@ -19,6 +19,8 @@ from qng_ros.team.formation import airspace, top_speed
 
 _PASSES = 20  # of the projection; it mostly ends after two
 _CLOSE_ENOUGH = 1e-3  # m/s
+_RETURN_SPEED = 1.0  # m/s, from outside the airspace
+_SINKING = 0.1  # m/s
 _DETOUR_BIAS = 0.3  # how strongly a robot prefers its usual way round to the side that it leans to
 
 
@@ -55,9 +57,13 @@ class Guard:
         obstacle = int(excess.argmax())
         if excess[obstacle] <= 0:
             return Verdict(velocity, None)
-        side = self._way_round(velocity, normals[obstacle], obstacle, over=floor is not None)
+        side = self._way_round(
+            velocity, normals[obstacle], obstacle, over=wanted[2] > -_SINKING or floor is not None
+        )
         detour = velocity + side * min(float(excess[obstacle]), length(velocity))
         near = bounds < self._top_speed
+        # Keeping a distance may delay the way back into the airspace, but never leads farther out.
+        slowest, fastest = np.minimum(slowest, 0.0), np.maximum(fastest, 0.0)
         velocity = _project(detour, normals[near], bounds[near], slowest, fastest)
         return Verdict(limited(velocity, self._top_speed), obstacle)
 
@@ -69,7 +75,7 @@ class Guard:
         fastest = [speed(self._high[axis] - point[axis]) for axis in (0, 1, 2)]
         if self._planar:
             slowest[2] = fastest[2] = 0.0
-        return np.array(slowest), np.array(fastest)
+        return np.minimum(slowest, _RETURN_SPEED), np.maximum(fastest, -_RETURN_SPEED)
 
     def _separation(self, now: float, position: Array, rest: Array) -> tuple[Array, Array]:
         """For each vehicle, the unit vector towards it and the most speed allowed that way."""
@@ -81,7 +87,7 @@ class Guard:
         silent = np.flatnonzero(sky.known & (ages > self._timeout))
         if len(silent):
             velocities = velocities.copy()
-            for other in silent:
+            for other in silent.tolist():
                 centres[other] = rests[other] = self._nearest_possible(other, position)
                 velocities[other] = 0.0
 

@@ -96,10 +96,13 @@ class Conductor:
 
     def _fly(self, duration: float | None) -> None:
         def ended(reports: Reports) -> bool:
-            if _in_mode(reports, Mode.FLYING) and not _in_mode(reports, Mode.LANDING):
+            flown = {n: v for n, v in reports.items() if float(v.get("flown_s", 0)) > 0}
+            flying = _in_mode(reports, Mode.FLYING)
+            if flying and not _in_mode(reports, Mode.LANDING):
                 self._prompt(reports, Command.TAKEOFF)  # for one that has come late, or come back
-            self._prompt(reports, Command.GO)
-            return bool(reports) and not _airborne(reports)
+            if flying or not flown:
+                self._prompt(reports, Command.GO)
+            return bool(reports) and not _airborne(flown or reports)
 
         self._log.info("go")
         self._wait(ended, duration)

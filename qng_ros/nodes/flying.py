@@ -43,7 +43,7 @@ class Flying:
         self._started = False  # whether the conductor has had its one take-off
         self._watching = False
         self._announced = -math.inf, Mode.GROUNDED
-        self._unknown_word = ""
+        self._last_command = self._unknown_word = ""
 
         own = partial(topics.topic, name)
         self._velocity = node.create_publisher(TwistStamped, own("cmd_vel"), topics.OUTPUT)
@@ -67,7 +67,7 @@ class Flying:
         mode, vehicle = controller.mode, controller.modes.vehicle
         awaited = _NEXT_COMMAND.get(mode)
         refusal = controller.refusal(awaited, now) if awaited else ""
-        why = controller.trouble or refusal
+        why = controller.trouble or refusal or controller.modes.own_landing
         values = {
             "mode": mode.value,
             "vehicle": vehicle.value if vehicle else "",
@@ -75,6 +75,7 @@ class Flying:
             "flight_fingerprint": self._team.flight_fingerprint,
             "distance_m": f"{controller.guidance.metres:.1f}",
             "flown_s": f"{controller.guidance.seconds:.1f}",
+            "last_command": self._last_command,
             "odometry": _word(self._traffic.sky.fix(self._index, now) is not None),
             "conducted": _word(self._conducted and not (self._started and mode is Mode.GROUNDED)),
         }
@@ -106,7 +107,7 @@ class Flying:
 
     def _hear_operator(self, message: String) -> None:
         if command := self._read(message):
-            self._conducted = False
+            self._conducted, self._last_command = False, command.value
             self._controller.command(command, seconds(self._node))
 
     def _hear_conductor(self, message: String) -> None:

@@ -1,0 +1,123 @@
+"""How well the default team keeps its formation and its track, and a figure of why it needs to.
+
+    python benchmarks/formation.py [--figure docs/images/formation-gain.png]
+
+The team sets off at round 0, on readings that are 8° apart, and flies 12 m in wind.
+"""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from qng_ros.flight.words import Command
+from qng_ros.team import Team, load_team
+from qng_ros.team.angles import Array, angle_between, central_angles, to_direction
+from qng_ros.team.readings import draw_readings
+from qng_ros.vehicles.simulated_flight import SimulatedFlight, played_directions
+
+DISTANCE = 12.0  # metres
+SPREAD = math.radians(8)  # between the two readings that are farthest apart, in each angle
+CASES = {  # changes to the `simulation` section, and the latency in seconds
+    "default vehicles and wind": ({}, 0.05),
+    "wind 1 m/s, gusts 0.15 m/s": ({"wind": (0.3, -0.95, 0.0), "gust": 0.15}, 0.05),
+    "lag 0.75 s, latency 0.2 s": ({"lag": 0.75, "max_acceleration": 2.5}, 0.2),
+    "sinks by 0.3 m/s": ({"wind": (0.1, -0.3, -0.3)}, 0.05),
+}
+
+
+class Result(NamedTuple):
+    """One flight."""
+
+    track: Array  # (steps, N, 3)
+    errors: Array  # (steps,) the formation's error, root mean square over the robots, metres
+    track_error: float  # degrees between the centre's displacement and the central estimate
+
+
+def changed(team: Team, **sections: dict) -> Team:
+    """The team with some settings of some sections replaced."""
+    new = {name: dataclasses.replace(getattr(team, name), **sections[name]) for name in sections}
+    return dataclasses.replace(team, **new)
+
+
+def fly(team: Team, latency: float, round_period: float | None = None) -> Result:
+    """Play the game while flying it."""
+    readings = draw_readings(team) - team.goal
+    readings = team.goal + readings * SPREAD / np.ptp(readings, axis=0)
+    flight = SimulatedFlight(team, latency)
+    flight.take_off()
+    first = len(flight.track) - 1
+    for directions in played_directions(team, readings):
+        flight.point(directions)
+        flight.command(Command.GO)
+        flight.run(round_period or team.protocol.round_period)
+
+    def moved() -> Array:
+        return (flight.track[-1] - flight.track[first]).mean(axis=0)
+
+    flight.run(10 * DISTANCE, until=lambda: np.linalg.norm(moved()) >= DISTANCE)
+    track = np.array(flight.track[first:])
+    shifts = track - team.positions
+    errors = np.sqrt(shifts.var(axis=1).sum(axis=1))
+    central = to_direction(central_angles(team, dict(enumerate(readings))))
+    return Result(track, errors, math.degrees(angle_between(moved(), central)))
+
+
+def draw(team: Team, path: Path) -> None:
+    """The same flight with the formation gain at zero and at its default, with slow rounds."""
+    from qng_ros.report.figures.style import INK, MUTED, colour, new_figure, save, styled
+
+    team = changed(team, simulation={"goal_deg": (10, 20), "gust": 0.0})
+    with styled():
+        figure, axes = new_figure(2, 2, panel_inches=(4.4, 2.4), sharex="row", sharey="row")
+        for (above, below), gain in zip(axes.T, (0.0, team.flight.formation_gain), strict=True):
+            track, errors, _ = fly(changed(team, flight={"formation_gain": gain}), 0.05, 3.0)
+            ideal = team.positions + (track[-1] - team.positions).mean(axis=0)
+            for index in range(len(team.robots)):
+                above.plot(*track[:, index, :2].T, color=colour(index))
+                above.plot(*track[-1, index, :2], "o", color=colour(index), markersize=4)
+            above.plot(*ideal[:, :2].T, "o", mfc="none", color=INK, ms=7, label="its place")
+            title = f"formation_gain: {gain:g}" + ("" if gain else " (the paper)")
+            above.set(title=title, xlabel="east, m", ylabel="north, m", aspect="equal")
+            above.legend(loc="lower right")
+            below.axvspan(0, 6, color=MUTED, alpha=0.15, linewidth=0, label="not yet agreed")
+            below.plot(np.arange(len(errors)) / team.flight.rate, errors, color=INK)
+            below.set(xlabel="seconds", ylabel="formation error, m RMS")
+            below.legend(loc="upper left")
+        axes[1, 0].set_ylim(bottom=0)
+        save(figure, path)
+
+
+def main() -> None:
+    """Print a table of the worst and the median over the seeds."""
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--figure", type=Path)
+    args = parser.parse_args()
+
+    team = load_team("default")
+    rows = [(name, {"simulation": case}, latency) for name, (case, latency) in CASES.items()]
+    rows.append(("`formation_gain: 0`", {"flight": {"formation_gain": 0.0}}, 0.05))
+    rows.append(("`position_gain: 0`", {"flight": {"position_gain": 0.0}}, 0.05))
+    print("| Case | Formation, m RMS: median | worst | Track, °: median | worst |")
+    print("|---|---|---|---|---|")
+    for name, sections, latency in rows:
+        teams = (changed(team, simulation={"seed": seed}) for seed in range(args.seeds))
+        results = [fly(changed(each, **sections), latency) for each in teams]
+        errors = [result.errors[-1] for result in results]
+        angles = [result.track_error for result in results]
+        print(
+            f"| {name} | {np.median(errors):.3f} | {max(errors):.3f} "
+            f"| {np.median(angles):.2f} | {max(angles):.2f} |"
+        )
+    if args.figure:
+        draw(team, args.figure)
+
+
+if __name__ == "__main__":
+    main()

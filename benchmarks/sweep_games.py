@@ -29,6 +29,7 @@ PROMISE = 5e-3  # σ*
 PROMISE_IF_STRONGLY_COUPLED = 5e-2
 HONEST_SURPRISE = 7.0
 
+KINDS = {"coordination": 0.5, "cournot": 0.2, "estimation": 0.1, "quadratic": 0.2}
 GRAPHS = (
     "line",
     "ring",
@@ -86,21 +87,21 @@ def random_graph(kind: str, agents: int, rng: np.random.Generator) -> list[list[
 def random_game(seed: int, most_agents: int = 50) -> tuple[Game, str]:
     """The game of that seed, and a few words on it."""
     rng = np.random.default_rng(seed)
-    agents = int(rng.integers(2, most_agents + 1))
+    kind = rng.choice(list(KINDS), p=list(KINDS.values()))
+    states = int(rng.choice([1, 2, 3], p=[0.45, 0.5, 0.05]))
+    correlated = states > 1 and rng.random() < 0.5
+    # Games that do not split by component cost far more to plan, so fewer of them are large.
+    joint = states > 1 and (correlated or kind == "quadratic")
+    agents = int(rng.integers(2, most_agents + 1, states if joint else 1).min())
     graph = GRAPHS[rng.integers(len(GRAPHS))]
     neighbours = random_graph(graph, agents, rng)
-    states = int(rng.choice([1, 2, 3], p=[0.45, 0.5, 0.05]))
     ratio = float(rng.choice([1, 3, 30]))
     levels = ratio ** rng.random(agents) * 10 ** rng.uniform(-3, 2)
     shapes = np.tile(np.eye(states), (agents, 1, 1))
-    correlated = states > 1 and rng.random() < 0.5
     if correlated:
         shapes += 0.4 * np.tril(rng.standard_normal(shapes.shape), -1)
     noise = _portable(levels[:, None, None] ** 2 * shapes @ shapes.swapaxes(1, 2))
 
-    kind = rng.choice(
-        ["coordination", "cournot", "estimation", "quadratic"], p=[0.5, 0.2, 0.1, 0.2]
-    )
     if kind == "coordination":
         weight = float(rng.choice([0.1, 0.5, 0.5, 0.8, 0.9, 0.99]))
         game = Game.coordination(neighbours, noise, weight)

@@ -16,11 +16,11 @@ from qng_ros.game.graph import Neighbours
 
 # Every round lengthens z, so later rows are longer. Rows are stored in panels of a few rounds,
 # padded to the panel's longest. Fewer would mean many thin products; more would waste memory.
-PANEL_ROUNDS = 4
+PANEL_ROUNDS = 6
 
 # Agents are batched until their new rows hold about this many numbers a round. Beyond that,
 # falling out of the cache costs more than NumPy's overhead for each call.
-_BATCH_NUMBERS = 2500
+_BATCH_NUMBERS = 8000
 # Zero rows may pad agents of low degree, up to this many numbers a round in each batch.
 _PADDING_NUMBERS = 600
 

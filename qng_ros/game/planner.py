@@ -18,13 +18,15 @@ from qng_ros.game.parts import Part, split
 from qng_ros.game.recursion import Recursion
 
 # The floors that are tried, in this order. A lower one settles sooner but amplifies rounding more.
-FLOORS = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
+FLOORS = (1e-6, 5e-6, 3e-5, 2e-4, 1e-3, 1e-2)
+# Where the number of agents times the stiffness exceeds this, the first is mostly a wasted try.
+_MOST_STRAIN = 70
 # No accuracy is claimed beyond this fraction of the floor, where rounding would decide it.
 _FINEST = 1e-3
 
 # In a larger team, agents that are far apart share the entries of z that stand for the floor.
 # It is only a safeguard, so the filters stay consistent, and z grows by about 48 entries a round
-# rather than N. Rounding is amplified more, so such teams start from the second floor.
+# rather than N. Rounding is amplified more, so such teams start from the third floor.
 _SMALL_TEAM = 64
 _SHARED_CHANNELS = 48
 
@@ -98,7 +100,8 @@ class _Planner:
 
         shared = game.agents > _SMALL_TEAM and not game.observation_noise
         self._channels = colouring(game.neighbours, _SHARED_CHANNELS if shared else game.agents)
-        self.floors = FLOORS[1:] if shared else FLOORS
+        strain = game.agents * max(part.stiffness for part in self._distinct)
+        self.floors = FLOORS[2 if shared else 1 if strain > _MOST_STRAIN else 0 :]
 
         rounds = self._span
         if not game.observation_noise:

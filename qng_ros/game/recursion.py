@@ -21,11 +21,11 @@ from qng_ros.game.knowledge import Knowledge, batches
 from qng_ros.game.parts import Part
 from qng_ros.game.rehearsal import Rehearsal
 
-# Limits on the drift that `Rehearsal` finds, in standard deviations of an innovation. Two
-# machines' plans differ by far more than either drifts, the more so the stronger the coupling,
-# because the equilibrium spreads each agent's rounding to all. The first limit and the square
-# of the stiffness come from playing such plans against each other (benchmarks/sweep_games.py).
-_MODEL_DRIFT = 5e-4
+# Limits on the drift that `Rehearsal` finds, in standard deviations of an innovation. The model
+# drift is also about how far two machines' plans differ, in σ*, and their filters see that
+# divided by the floor. Stiff games spread each agent's rounding to all, and get less room. The
+# numbers come from playing plans of unlike machines together (benchmarks/sweep_games.py).
+_MODEL_DRIFT_IN_FLOORS = 0.3
 _STIFFEST = 100.0
 _REAL_DRIFT = 0.05
 
@@ -94,7 +94,7 @@ class Recursion:
         """Whether rounding leaves the rounds so far fit to play, also across machines."""
         stiffness = min(self._part.stiffness, _STIFFEST)
         return (
-            self._rehearsal.model_drift * stiffness**2 <= _MODEL_DRIFT
+            self._rehearsal.model_drift * stiffness**0.5 <= _MODEL_DRIFT_IN_FLOORS * self._floor
             and self._rehearsal.real_drift <= _REAL_DRIFT
         )
 

@@ -64,6 +64,7 @@ robots:
 
 flight:
   speed: 1.0
+  rate: 10  # Hz, so that all 50 fly on two cores
 
 simulation:
   goal_deg: [10, 20]

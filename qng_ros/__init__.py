@@ -12,7 +12,19 @@ from typing import TYPE_CHECKING, Any
 from qng_ros.errors import GainsFileError, GameError, QngError, TeamFileError
 
 if TYPE_CHECKING:
-    from qng_ros.game import Gains, Game, QngFilter, compute_gains, load_gains, play, save_gains
+    from qng_ros.game import (
+        Gains,
+        Game,
+        PaperQuantities,
+        QngFilter,
+        complete_information_payoffs,
+        compute_gains,
+        expected_payoffs,
+        load_gains,
+        play,
+        realised_payoffs,
+        save_gains,
+    )
     from qng_ros.team import load_team
 
 __version__ = "0.1.0"
@@ -22,13 +34,17 @@ __all__ = [
     "GainsFileError",
     "Game",
     "GameError",
+    "PaperQuantities",
     "QngError",
     "QngFilter",
     "TeamFileError",
+    "complete_information_payoffs",
     "compute_gains",
+    "expected_payoffs",
     "load_gains",
     "load_team",
     "play",
+    "realised_payoffs",
     "save_gains",
 ]
 

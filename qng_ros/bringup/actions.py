@@ -28,6 +28,7 @@ ARGUMENTS = {
     "duration": ("", "With autostart: land after this many seconds of flight, then end."),
     "record": ("", "A folder to record the run in, for `qng report`."),
     "simulated": ("false", "Whether the team file's goal is the truth, for the record."),
+    "dry_run": ("false", "Have the bridge to an autopilot do everything but arm."),
     "use_sim_time": ("false", "Follow /clock."),
 }
 
@@ -119,7 +120,8 @@ def robot_actions(context: LaunchContext) -> list[Action]:
         launch.start(processes.robot_process(launch.team, [robot.name], launch.text("gains")))
     )
     if robot.link is not None or robot.vehicle.preset is not None:
-        actions.append(launch.start(processes.drone_process(launch.team, robot.name)))
+        bridge = processes.drone_process(launch.team, robot.name, launch.flag("dry_run"))
+        actions.append(launch.start(bridge))
     return actions
 
 

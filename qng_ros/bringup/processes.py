@@ -70,6 +70,7 @@ def markers_process(team: Team) -> Process:
     return Process("markers", ("markers", team_path(team)))
 
 
-def drone_process(team: Team, name: str) -> Process:
+def drone_process(team: Team, name: str, dry_run: bool) -> Process:
     """The bridge to one robot's real vehicle."""
-    return Process(f"{name}-vehicle", ("drone", team_path(team), name))
+    options = ("--dry-run",) if dry_run else ()
+    return Process(f"{name}-vehicle", ("drone", team_path(team), name, *options))

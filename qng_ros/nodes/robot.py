@@ -12,7 +12,7 @@ from qng_ros.nodes.flying import Flying
 from qng_ros.nodes.health import HealthPublisher
 from qng_ros.nodes.planning import make_planner
 from qng_ros.nodes.playing import Playing
-from qng_ros.nodes.runtime import make_node, spin
+from qng_ros.nodes.runtime import SteadyNode, spin
 from qng_ros.nodes.traffic import Traffic
 from qng_ros.team import Team
 
@@ -25,8 +25,9 @@ def run_robots(team: Team, names: Sequence[str], gains: Path | None, autostart: 
     They share their plans and their view of the traffic, but talk only over topics.
     """
     with closing(make_planner(team, names, gains)) as planner:
-        nodes = [make_node("robot", f"/{name}", lean=len(names) > 1) for name in names]
-        traffic = Traffic(nodes[0], team)
+        first = SteadyNode("robot", f"/{names[0]}", lean=len(names) > 1)
+        nodes = [first, *(SteadyNode("robot", f"/{name}", clock_of=first) for name in names[1:])]
+        traffic = Traffic(first, team)
         for node, name in zip(nodes, names, strict=True):
             playing = Playing(node, team, name, planner)
             flying = Flying(node, team, name, playing, traffic, autostart)

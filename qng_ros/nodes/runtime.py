@@ -14,6 +14,7 @@ import rclpy
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from qng_ros.errors import QngError
@@ -52,14 +53,31 @@ class SteadyNode(Node):
     ROS timer for as long as the step, and a step forward would make every input look stale.
     """
 
-    def __init__(self, name: str, namespace: str = "/", *, lean: bool = True) -> None:
-        """A lean node has no parameter services, each of which discovery pays for."""
-        super().__init__(name, namespace=namespace, start_parameter_services=not lean)
+    def __init__(
+        self, name: str, namespace: str = "/", *, lean: bool = True, clock_of: Node | None = None
+    ) -> None:
+        """A lean node has no parameter services, each of which discovery pays for.
+
+        One that borrows the clock of another in its process need not listen to ``/clock`` itself.
+        """
+        self._clock_of = clock_of
+        overrides = [] if clock_of is None else [Parameter("use_sim_time", value=False)]
+        super().__init__(
+            name,
+            namespace=namespace,
+            start_parameter_services=not lean,
+            parameter_overrides=overrides,
+        )
+
+    def get_clock(self) -> Any:
+        """This node's clock, or the one that it borrows."""
+        return super().get_clock() if self._clock_of is None else self._clock_of.get_clock()
 
     def create_timer(self, period: float, callback: Callable[[], object], **options: Any) -> Any:
         """A timer on the simulator's clock under ``use_sim_time``, and else on the steady one."""
-        if not self.get_clock().ros_time_is_active:
-            options.setdefault("clock", Clock(clock_type=ClockType.STEADY_TIME))
+        clock = self.get_clock()
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        options.setdefault("clock", clock if clock.ros_time_is_active else steady)
         return super().create_timer(period, callback, **options)
 
 

@@ -45,10 +45,16 @@ def assemble(file: TeamFile, given: Given, source: str, text: str) -> Team:
             noise=_noise(robot, f"robots[{index}]", given, angular, states),
             reading=_reading(robot, states),
             link=robot.link,
+            system_id=robot.system_id,
+            offset=robot.offset,
             vehicle=robot.vehicle or file.vehicle,
         )
         for index, robot in enumerate(file.robots)
     )
+    for index, robot in enumerate(robots):
+        if robot.link is not None and robot.vehicle.preset is not None:
+            problem = "this robot has a vehicle preset too; keep one way to reach its vehicle"
+            raise SettingError(f"robots[{index}].link", problem)
     simulation = file.simulation
     return Team(
         source=source,

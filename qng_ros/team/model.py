@@ -36,6 +36,8 @@ class Robot:
     noise: Array  # (m, m) the covariance of its reading
     reading: Array | None  # (m,) if the file fixes it
     link: str | None
+    system_id: int | None
+    offset: tuple[float, float, float] | None
     vehicle: VehicleSettings
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from qng_ros.team.sections.autopilot import parse_link
 from qng_ros.team.sections.game import Matrix
 from qng_ros.team.sections.vehicle import VehicleSettings
 from qng_ros.team.settings import REQUIRED, SettingError, setting
@@ -50,6 +51,19 @@ class RobotSettings:
     link: str | None = setting(
         None, "Its autopilot, such as `udpin:127.0.0.1:14540`; see [real drones](drones.md)."
     )
+    system_id: int | None = setting(
+        None,
+        "Its autopilot's MAVLink system id; without it, the first autopilot heard.",
+        at_least=1,
+        at_most=255,
+    )
+    offset: tuple[float, float, float] | None = setting(
+        None,
+        "Indoors: where its autopilot's local position reads zero, metres east, north and up. "
+        "With it, no `origin` is needed.",
+        at_least=-1e5,
+        at_most=1e5,
+    )
     vehicle: VehicleSettings | None = setting(None, "Keys of `vehicle` that differ for this robot.")
 
     def __post_init__(self) -> None:
@@ -68,3 +82,8 @@ class RobotSettings:
         if self.reading_deg is not None and abs(self.reading_deg[1]) > 90:
             problem = "the take-off angle is out of range; it must be from -90 to 90"
             raise SettingError("reading_deg", problem)
+        if self.link is not None:
+            parse_link(self.link)
+        for key in ("system_id", "offset"):
+            if self.link is None and getattr(self, key) is not None:
+                raise SettingError(key, "it speaks of an autopilot; add a link, or remove it")

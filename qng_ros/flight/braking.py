@@ -31,6 +31,8 @@ class Braking:
         """From a vehicle to its rest point, for one velocity or for each of many."""
         # Above a τ the deceleration is limited to a, and the distance is v²/2a + a τ²/2.
         knee = self._deceleration * self._lag
+        if np.vdot(velocities, velocities) <= knee * knee:
+            return velocities * self._lag
         speeds = np.maximum(np.sqrt((velocities * velocities).sum(axis=-1, keepdims=True)), knee)
         distances: Array = velocities * ((speeds + knee * knee / speeds) / (2 * self._deceleration))
         return distances

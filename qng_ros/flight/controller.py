@@ -23,7 +23,8 @@ from qng_ros.team.angles import Array
 from qng_ros.team.formation import airspace, top_speed
 
 _AIRBORNE = 0.3  # metres above the ground
-_LONGEST_STEP = 1.0  # seconds; after a longer pause a robot starts afresh from where it is
+_LONGEST_STEP = 0.5  # seconds; in a longer pause the vehicle has stopped following
+_HICCUP = 2.0  # seconds
 _NOTICEABLE = 0.1  # m/s by which safety must change a velocity to be worth a word
 _QUIET_TIME = 2.0  # seconds for which such a word stands
 
@@ -67,6 +68,7 @@ class Controller:
         self._ground = 0.0  # the height that it took off from
         self._time = -math.inf
         self._steering: Mode | None = None  # the mode of the last step, if the vehicle followed it
+        self._last_steered = -math.inf, Mode.GROUNDED
         self._velocity = ZERO  # the last one asked for, over the ground
         self._obstacle = -math.inf, 0  # when it last gave way, and to whom
         self._refused = ""
@@ -122,12 +124,12 @@ class Controller:
         mode = self.mode
         if mode is Mode.GROUNDED or fix is None or not self.modes.followed:
             self._steering = None
-            return self._without_control(mode, fix)
+            return self._without_control(now, mode, fix)
         if self._steering is None or not 0 <= elapsed <= _LONGEST_STEP:
-            self._steering, elapsed = None, 1 / self._team.flight.rate
-            self._velocity = limited(fix.velocity, self._top_speed)
-            self._observer.restart(self._velocity)
+            elapsed = 1 / self._team.flight.rate
+            self._resume(now, mode, fix)
         command = self._steer(now, elapsed, mode, fix)
+        self._last_steered = now, mode
         self._note(self._hindrance(now))
         return command
 
@@ -136,8 +138,7 @@ class Controller:
         fix = self._sky.fix(self._index, now)
         if fix is not None and not self._placed:
             self._placed = True
-            autopilot = self.modes.vehicle or self._team.robots[self._index].link  # it will tell
-            if fix.position[2] > _AIRBORNE and not self._planar and not autopilot:
+            if fix.position[2] > _AIRBORNE and not self._planar and self.modes.vehicle is None:
                 self.modes.enter(Mode.HOLDING, now, "it started in the air", warning=True)
         return fix
 
@@ -165,10 +166,11 @@ class Controller:
         height = max(self.guidance.place[2], self._ground + team.flight.takeoff_height)
         return float(min(height, team.safety.ceiling - team.safety.margin))
 
-    def _without_control(self, mode: Mode, fix: Fix | None) -> Array | None:
+    def _without_control(self, now: float, mode: Mode, fix: Fix | None) -> Array | None:
         if mode is Mode.GROUNDED:
             self._note("")
-            return None
+            rolling = self._planar and now - self._last_steered[0] < _LONGEST_STEP
+            return ZERO if rolling else None
         if self.modes.vehicle is VehicleState.PILOTED:
             self.trouble = "a pilot has it"
         else:
@@ -176,6 +178,16 @@ class Controller:
         if mode is Mode.LANDING and not self._planar:  # a land must work even without odometry
             return UP * -min(self._team.flight.descent_speed, self._top_speed)
         return ZERO
+
+    def _resume(self, now: float, mode: Mode, fix: Fix) -> None:
+        """Take up a vehicle as it is. After a mere hiccup, its station and the wind still stand."""
+        steered_at, steered = self._last_steered
+        hiccup = steered is mode and 0 <= now - steered_at < _HICCUP
+        self._velocity = limited(fix.velocity, self._top_speed)
+        self._observer.restart(self._velocity, self._observer.drift if hiccup else ZERO)
+        if hiccup:
+            self.guidance.restart(self.guidance.station, self._velocity * (mode is Mode.FLYING))
+        self._steering = mode if hiccup else None
 
     def _steer(self, now: float, elapsed: float, mode: Mode, fix: Fix) -> Array:
         safety, observer = self._team.safety, self._observer

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,8 @@ _REPORT_TIMEOUT = 1.0  # seconds
 _SENIORITY = 1.0  # seconds more of flight, from which a neighbour is followed rather than met
 _MOST_PULL = 2.0  # metres; one neighbour pulls no harder than this
 _LARGEST = 1e7  # metres or seconds in a report
-_LONGEST_REPORT = 1000  # characters
+_MOST_LATENCY = 0.5  # seconds
+_LONGEST_REPORT = 100_000  # characters
 
 
 class Report(NamedTuple):
@@ -32,13 +33,15 @@ class Report(NamedTuple):
     shift: Array
     seconds: float  # flown since take-off
     metres: float
+    leads: Mapping[int, float]  # how many seconds longer each neighbour seems to have flown
 
 
 def write_report(report: Report, fingerprint: str) -> str:
     """A report as JSON."""
     shift = [round(metres, 4) for metres in report.shift.tolist()]
     flown = {"seconds": round(report.seconds, 3), "metres": round(report.metres, 3)}
-    return json.dumps({"version": 1, "team": fingerprint, "shift": shift, **flown})
+    leads = {other: round(lead, 3) for other, lead in report.leads.items()}
+    return json.dumps({"version": 1, "team": fingerprint, "shift": shift, **flown, "leads": leads})
 
 
 def read_report(text: str, fingerprint: str) -> Report | None:
@@ -47,12 +50,13 @@ def read_report(text: str, fingerprint: str) -> Report | None:
         fields = json.loads(text[:_LONGEST_REPORT])
         east, north, up = fields["shift"]
         numbers = [float(x) for x in (east, north, up, fields["seconds"], fields["metres"])]
+        leads = {int(other): float(lead) for other, lead in dict(fields["leads"]).items()}
         ours = fields["version"] == 1 and fields["team"] == fingerprint
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         return None
-    if not ours or not all(math.fabs(number) < _LARGEST for number in numbers):
+    if not ours or not all(math.fabs(number) < _LARGEST for number in (*numbers, *leads.values())):
         return None
-    return Report(np.array(numbers[:3]), numbers[3], numbers[4])
+    return Report(np.array(numbers[:3]), numbers[3], numbers[4], leads)
 
 
 class Neighbours:
@@ -63,6 +67,8 @@ class Neighbours:
     """
 
     def __init__(self, team: Team, index: int) -> None:
+        self.leads: dict[int, float] = {}
+        self._index = index
         degrees = [len(others) for others in team.neighbours]
         self._weights = {j: 1 / max(degrees[index], degrees[j]) for j in team.neighbours[index]}
         self._reports: dict[int, tuple[float, Report]] = {}
@@ -79,14 +85,19 @@ class Neighbours:
 
         One that has flown for less time is catching up, and has no say until it has adopted ours.
         """
-        error, senior = ZERO, None
+        error, senior, self.leads = ZERO, None, {}
         for other, (heard_at, report) in self._reports.items():
             age = now - heard_at
             if abs(age) > _REPORT_TIMEOUT or other not in members:
                 continue
-            shift, lead = report.shift + cruise * age, report.seconds + age - own.seconds
+            lead = self.leads[other] = report.seconds + age - own.seconds
+            # Latency makes each of two robots seem behind the other, which would slow them both.
+            # Their true leads cancel, so what is left of the sum is the round trip.
+            latency = -(lead + report.leads.get(self._index, -lead)) / 2
+            age += min(max(latency, 0.0), _MOST_LATENCY)
+            shift = report.shift + cruise * age
             if abs(lead) <= _SENIORITY:
                 error = error + self._weights[other] * limited(shift - own.shift, _MOST_PULL)
             elif lead > 0 and (senior is None or report.seconds + age > senior.seconds):
-                senior = Report(shift, report.seconds + age, report.metres)
+                senior = report._replace(shift=shift, seconds=report.seconds + age)
         return error, senior

@@ -42,7 +42,7 @@ class Guidance:
     @property
     def report(self) -> Report:
         """What to tell the neighbours while flying."""
-        return Report(self._shift, self.seconds, self.metres)
+        return Report(self._shift, self.seconds, self.metres, self.neighbours.leads)
 
     @property
     def ended(self) -> str:
@@ -111,7 +111,7 @@ class Guidance:
                 pull = limited(flight.formation_gain * error, self._most_correction / 2)
                 self.station = self.station + pull * elapsed
             else:
-                self._shift, self.seconds, self.metres = senior
+                self._shift, self.seconds, self.metres, _ = senior
                 self.station, self._astray = self.place + senior.shift, True
 
         left = math.inf if flight.distance is None else flight.distance - self.metres

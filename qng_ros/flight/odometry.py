@@ -37,11 +37,9 @@ class _Track:
         self.velocity = self._twist = twist
         self._twist_error = ZERO
 
-    def explains(self, time: float, position: Array) -> bool:
-        """Whether the vehicle could have got there."""
-        elapsed = max(0.0, time - self.time)
-        surprise = length(position - self.position - self.velocity * elapsed)
-        return surprise <= _JUMP + _JUMP_SPEED * elapsed
+    def surprise(self, time: float, position: Array) -> float:
+        """How far a position is from the expected one."""
+        return length(position - self.position - self.velocity * (time - self.time))
 
     def update(self, time: float, position: Array, twist: Array) -> None:
         elapsed = time - self.time
@@ -81,6 +79,7 @@ class Sky:
         self.times = np.zeros(count)  # when each was measured
         self.known = np.zeros(count, dtype=bool)
         self._timeout = team.safety.odometry_timeout
+        self._jump = _JUMP + 2 * team.safety.margin  # noisy odometry comes with a wide margin
         low, high = airspace(team)
         self._centre = (low + high) / 2
         self._radius = length(high - low) / 2 + _ABSURD_DISTANCE
@@ -126,10 +125,10 @@ class Sky:
         if track is None or time < track.time - _MOST_LATE:  # the first, or a simulator was reset
             track = self._tracks[index] = _Track(time, position, twist)
             return track
-        rival = self._rivals.pop(index, None)
-        if rival is not None and rival.explains(time, position):
+        rival, surprise = self._rivals.pop(index, None), track.surprise(time, position)
+        if rival is not None and rival.surprise(time, position) < min(surprise, self._jump):
             rival.update(time, position, twist)
-        elif track.explains(time, position):
+        elif surprise <= self._jump + _JUMP_SPEED * abs(time - track.time):
             track.update(time, position, twist)
             return track
         else:

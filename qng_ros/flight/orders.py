@@ -26,6 +26,7 @@ _UNDER_WAY = {Command.TAKEOFF: Mode.TAKING_OFF, Command.LAND: Mode.LANDING}
 _FIRST_ROBOT_TIME = 10.0  # seconds in which discovery finds a running robot
 _NEXT_ROBOT_TIME = 4.0  # seconds after the latest was found, in which it finds the next
 _REPORT_TIME = 1.5  # seconds in which a robot reports what a command did
+_OBJECTION_TIME = 10.0  # seconds for which a robot's reason to refuse may yet pass
 _ANSWER_TIME = 20.0  # seconds
 _AUTOPILOT_TIME = 40.0  # seconds more to arm and lift off, or to touch down and disarm
 
@@ -65,6 +66,7 @@ class Order:
         self._longest_search = timeout / 2
         self._search_ends = min(_FIRST_ROBOT_TIME, self._longest_search)
         self._said_at = math.inf
+        self._waited = 0.0  # since then
         self._found: set[str] = set()
         self._reached: set[str] = set()  # those that have heard it
         self._started: set[str] = set()  # those that have been under way
@@ -81,6 +83,7 @@ class Order:
             self._found |= arrived
             self._search_ends = min(elapsed + _NEXT_ROBOT_TIME, self._longest_search)
         searching = len(self._found) < len(self._names) and elapsed < self._search_ends
+        self._waited = elapsed - self._said_at
         verdicts = {name: self._judge(name, reports.get(name), searching) for name in self._names}
         self.failures = {n: why for n, (how, why) in verdicts.items() if how is not _Standing.DONE}
         standings = {how for how, _ in verdicts.values()}
@@ -92,7 +95,7 @@ class Order:
             return self._begin(elapsed, reports, searching)
         if _Standing.NOT_YET in standings:
             return True
-        answered = _Standing.REFUSED not in standings or elapsed - self._said_at > _REPORT_TIME
+        answered = _Standing.REFUSED not in standings or self._waited > _REPORT_TIME
         self.over = answered and _Standing.UNDER_WAY not in standings
         return newcomer and self._command in STOPPING
 
@@ -146,4 +149,5 @@ class Order:
             hopeless = mode in (Mode.GROUNDED.value, Mode.LANDING.value)
         else:
             hopeless = vehicle == VehicleState.LANDING.value
+        hopeless |= command not in STOPPING and not idle and self._waited > _OBJECTION_TIME
         return (_Standing.REFUSED if hopeless else _Standing.NOT_YET), why

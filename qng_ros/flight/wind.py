@@ -33,10 +33,10 @@ class DriftObserver:
         """The model's velocity over the ground: smoother than the measured one."""
         return self._commanded + self.drift
 
-    def restart(self, velocity: Array) -> None:
+    def restart(self, velocity: Array, drift: Array) -> None:
         """Take over a vehicle that was not following us."""
-        self.drift = ZERO
-        self._commanded = self._command = velocity
+        self.drift = drift
+        self._commanded = self._command = velocity - drift
 
     def learn(self, elapsed: float, measured: Array, climbing_freely: bool) -> None:
         """Advance the model. Where the ground may hold the vehicle, learn no vertical drift."""

@@ -18,7 +18,8 @@ from qng_ros.team.settings import listed
 
 _LOOK_PERIOD = 0.2  # seconds
 _FIRST_ROBOT_PATIENCE = 120.0  # seconds
-_ABSENCE_PATIENCE = 10.0  # seconds after the latest arrival
+_ABSENCE_PATIENCE = 8.0  # seconds after the latest arrival
+_PATIENCE_EACH = 0.4  # seconds more for each robot, since a large team starts slowly
 _PATIENCE = 30.0  # seconds for agreement, and beyond what a climb or a descent should take
 
 Reports = dict[str, Values]
@@ -34,6 +35,7 @@ class Conductor:
     def __init__(self, team: Team) -> None:
         self._team = team
         self._node = make_node("conductor")
+        self._present: set[str] = set()  # heard with odometry
         self._log = self._node.get_logger()
         self._board = HealthBoard(self._node, team)
         self._publisher = self._node.create_publisher(
@@ -52,26 +54,29 @@ class Conductor:
             return
 
     def _gather(self) -> None:
+        def more_came(reports: Reports) -> bool:
+            before = len(self._present)
+            self._present |= {name for name in reports if reports[name].get("odometry") == "true"}
+            return len(self._present) > before
+
         spin([self._node], lambda: seconds(self._node) > 0)  # a simulator's clock starts late
-        if not self._wait(lambda reports: bool(_present(reports)), _FIRST_ROBOT_PATIENCE):
+        if not self._wait(more_came, _FIRST_ROBOT_PATIENCE):
             raise QngError(
                 f"no robot with odometry was heard in {_FIRST_ROBOT_PATIENCE:g} s; are the robots "
                 "and a simulator running, in this ROS_DOMAIN_ID?"
             )
-        count = 0
-
-        def more_came(reports: Reports) -> bool:
-            return len(_present(reports)) > count
-
-        while count < len(self._team.names) and self._wait(more_came, _ABSENCE_PATIENCE):
-            count = len(_present(self._reports()))
-        if absent := [name for name in self._team.names if name not in _present(self._reports())]:
-            self._log.warning(f"going on without {listed(absent)}")
+        names = self._team.names
+        while absent := [name for name in names if name not in self._present]:
+            if not self._wait(more_came, _ABSENCE_PATIENCE + _PATIENCE_EACH * len(names)):
+                self._log.warning(f"going on without {listed(absent)}")
+                return
 
     def _take_off(self) -> None:
         def climbed(reports: Reports) -> bool:
-            waiting = self._prompt(reports, Command.TAKEOFF)
-            return not waiting and not _in_mode(reports, Mode.TAKING_OFF)
+            self._prompt(reports, Command.TAKEOFF)
+            grounded = self._present.intersection(_in_mode(reports, Mode.GROUNDED))
+            waiting = any(reports[name].get("conducted") == "true" for name in grounded)
+            return bool(reports) and not waiting and not _in_mode(reports, Mode.TAKING_OFF)
 
         self._log.info("take-off")
         climb = raised_places(self._team)[:, 2].max() / self._team.flight.climb_speed
@@ -125,15 +130,14 @@ class Conductor:
             )
         self._log.info("the team has landed")
 
-    def _prompt(self, reports: Reports, command: Command) -> bool:
-        """Say a command if some robot is waiting for just that, and return whether one is."""
+    def _prompt(self, reports: Reports, command: Command) -> None:
+        """Say a command if some robot is waiting for just that."""
         waiting = any(
             values.get("flight_waiting_for") == command.value and values.get("conducted") == "true"
             for values in reports.values()
         )
         if waiting:
             self._say(command)
-        return waiting
 
     def _say(self, command: Command) -> None:
         self._publisher.publish(String(data=command.value))
@@ -158,10 +162,6 @@ class Conductor:
         if stop_requested():
             raise _Stopped
         return holds
-
-
-def _present(reports: Reports) -> list[str]:
-    return [name for name, values in reports.items() if values.get("odometry") == "true"]
 
 
 def _in_mode(reports: Reports, mode: Mode) -> list[str]:

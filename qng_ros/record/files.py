@@ -1,0 +1,97 @@
+"""Where records lie in a folder, and which of the two files is written or read."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import time
+from datetime import datetime, timezone
+from importlib.util import find_spec
+from pathlib import Path
+
+from qng_ros import __version__
+from qng_ros.record.format import Contents, Entry, Header, RecordError, Writer
+from qng_ros.record.json_file import JsonWriter, read_json
+from qng_ros.team import Team
+
+_NAMES = ("run.mcap", "run.jsonl")
+_MCAP_MAGIC = b"\x89MCAP"
+_SAVE_PERIOD = 0.5  # seconds
+
+
+class Recording:
+    """A record being written: ``run.mcap`` in a folder, or ``run.jsonl`` without the extra.
+
+    An older record there becomes ``run-1``, or the first such name that is free.
+    """
+
+    def __init__(self, folder: Path, team: Team, simulated: bool) -> None:
+        started = datetime.now(timezone.utc).isoformat(timespec="seconds")
+        header = Header(team.text, team.source, simulated, started, __version__)
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in _NAMES:
+            _set_aside(folder / name)
+        as_mcap = find_spec("mcap") is not None
+        self.path = folder / _NAMES[0 if as_mcap else 1]
+        self._file = self.path.open("xb")
+        self._writer: Writer
+        if as_mcap:
+            from qng_ros.record.mcap_file import McapWriter
+
+            self._writer = McapWriter(self._file, header)
+        else:
+            self._writer = JsonWriter(self._file, header)
+        self._save()
+
+    def write(self, entry: Entry, kind: str, data: bytes) -> None:
+        """Add a message, given both decoded and as it came."""
+        self._writer.write(entry, kind, data)
+
+    def save_if_due(self) -> None:
+        """Call this often: it is what keeps a crash or a power cut from losing more."""
+        if time.monotonic() - self._saved_at >= _SAVE_PERIOD:
+            self._save()
+
+    def close(self) -> None:
+        """Finish the file."""
+        with self._file:
+            self._writer.finish()
+
+    def _save(self) -> None:
+        self._saved_at = time.monotonic()
+        self._writer.flush()
+        os.fsync(self._file.fileno())
+
+
+def find_record(path: str | os.PathLike[str]) -> Path:
+    """The file itself or, given a folder, the latest record in it."""
+    path = Path(path)
+    if not path.exists():
+        raise RecordError(f"{path}: no such file or folder")
+    if not path.is_dir():
+        return path
+    for name in _NAMES:
+        if (path / name).is_file():
+            return path / name
+    raise RecordError(f"{path} holds no {' or '.join(_NAMES)}; `qng record` writes one")
+
+
+def read_contents(path: Path) -> Contents:
+    """All that can be read of a file of either kind, whatever its name."""
+    with path.open("rb") as file:
+        is_mcap = file.read(len(_MCAP_MAGIC)) == _MCAP_MAGIC
+        file.seek(0)
+        try:
+            if not is_mcap:
+                return read_json(file)
+            from qng_ros.record.mcap_file import read_mcap
+
+            return read_mcap(file)
+        except RecordError as error:
+            raise RecordError(f"{path}: {error}") from None
+
+
+def _set_aside(path: Path) -> None:
+    if path.exists():
+        names = (path.with_name(f"{path.stem}-{k}{path.suffix}") for k in itertools.count(1))
+        path.rename(next(name for name in names if not name.exists()))

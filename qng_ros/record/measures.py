@@ -1,0 +1,202 @@
+"""The figures by which a run is judged. Metres, seconds and radians; None if it has no such one."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from qng_ros.record.run import PlayedGame, Run
+from qng_ros.record.sampling import Mask, Samples, sample, silences
+from qng_ros.team.angles import Array, angle_between, central_angles, to_angles, to_direction
+from qng_ros.team.formation import fliers, raised_places
+
+_CAUGHT_UP = 0.5  # metres from its place, within which a latecomer has joined the formation
+_LATE = 1.5  # seconds after the others, from which a robot that starts flying is a latecomer
+_SPEEDING_UP = 2.0  # seconds after the team starts flying, which say nothing of its track
+_SHORTEST_TRACK = 0.5  # metres
+
+
+class Formation(NamedTuple):
+    """How well the flying robots kept their places, wherever the formation as a whole was."""
+
+    errors: Array  # (T, N) each one's distance from its place; NaN unless it is flying
+    joined: Mask  # (T, N) flying, and not still catching up after joining late
+    rms_by_time: Array  # (T,) over those that have joined; NaN with fewer than two
+    rms: float | None  # over those and the whole flight
+
+
+class Closest(NamedTuple):
+    """The least distance between any two vehicles, whether or not their nodes were alive."""
+
+    distance: float
+    time: float
+    robots: tuple[int, int]
+
+
+class Track(NamedTuple):
+    """Where the formation went, against where the central estimate would have taken it."""
+
+    angles: Array  # (heading, take-off angle) flown
+    central: Array  # the central estimate; with several games, their mean over the time flown
+    error: float  # the angle between the two
+    length: float
+
+
+class Outcome(NamedTuple):
+    """One robot's (heading, take-off angle), before and after."""
+
+    name: str
+    reading: Array | None
+    direction: Array | None  # the last that it commanded
+    error: float | None  # the angle from there to the central estimate of its last finished game
+    lost: bool  # whether it was silent at the end
+
+
+class Measures(NamedTuple):
+    """All the figures of a run."""
+
+    samples: Samples
+    formation: Formation
+    least_distances: Array  # (T,)
+    closest: Closest | None
+    track: Track | None
+    outcomes: list[Outcome]
+    last_game: PlayedGame | None  # the one that most robots ended on
+    central: Array | None  # that game's central estimate
+    truth: Array | None  # at that game's end
+
+
+def measure(run: Run, start: float = 0.0, end: float = math.inf) -> Measures:
+    """Measure a run. ``start`` and ``end`` limit the formation error and the track."""
+    samples = sample(run)
+    within = (start <= samples.times) & (samples.times <= end)
+    formation = _formation(run, samples, within)
+    centrals = {game.name: central_estimate(run, game) for game in run.games if game.finished}
+    finals = [last_finished(run, robot) for robot in range(len(run.robots))]
+    last_game = max(filter(None, finals), key=lambda g: (finals.count(g), g.start), default=None)
+    least_distances, closest = _distances(samples)
+    return Measures(
+        samples=samples,
+        formation=formation,
+        least_distances=least_distances,
+        closest=closest,
+        track=_track(run, samples, formation.joined & within[:, None], centrals),
+        outcomes=[
+            _outcome(run, robot, centrals[game.name] if game else None)
+            for robot, game in enumerate(finals)
+        ],
+        last_game=last_game,
+        central=centrals[last_game.name] if last_game else None,
+        truth=run.truth(last_game.end if last_game else run.duration),
+    )
+
+
+def last_finished(run: Run, robot: int) -> PlayedGame | None:
+    """The last game that a robot played to its end."""
+    return next((g for g in reversed(run.games) if g.finished and robot in g.members), None)
+
+
+def signal(run: Run, robot: int, game: PlayedGame | None = None) -> Array | None:
+    """The reading that a robot brought to a game, or its first.
+
+    Its action in round 0 is that reading, and is preferred: of a stream from a sensor, only the
+    robot knows which it took.
+    """
+    if (fixed := run.team.robots[robot].reading) is not None:
+        return fixed
+    if game is not None and 0 in game.actions.get(robot, ()):
+        return game.actions[robot][0]
+    if game is not None and run.team.protocol.fresh_readings:
+        return None
+    readings = run.robots[robot].readings.values
+    return readings[0] if len(readings) else None
+
+
+def central_estimate(run: Run, game: PlayedGame) -> Array | None:
+    """The best estimate from the readings of the group that played, if all of them are known."""
+    signals = {robot: signal(run, robot, game) for robot in game.members}
+    known = {robot: angles for robot, angles in signals.items() if angles is not None}
+    return central_angles(run.team, known) if len(known) == game.size else None
+
+
+def separation(first: Array, second: Array) -> float:
+    """The angle between two (heading, take-off angle) pairs."""
+    return angle_between(to_direction(first), to_direction(second))
+
+
+def _outcome(run: Run, robot: int, central: Array | None) -> Outcome:
+    log = run.robots[robot]
+    direction = log.directions.values[-1] if len(log.directions.times) else None
+    error = None if direction is None or central is None else separation(direction, central)
+    reading = signal(run, robot, last_finished(run, robot))
+    lost = not len(log.heard) or any(end == run.duration for _, end in silences(log, run.duration))
+    reading = signal(run, robot) if reading is None else reading
+    return Outcome(run.team.names[robot], reading, direction, error, lost)
+
+
+def _formation(run: Run, samples: Samples, within: Mask) -> Formation:
+    shifts = samples.positions - raised_places(run.team)
+    airborne = np.isin(np.arange(len(run.robots)), fliers(run.team))
+    errors = np.full(samples.flying.shape, np.nan)
+    joined = np.zeros_like(samples.flying)
+    members, set_off = joined[0], 0.0
+    for k in np.flatnonzero(samples.flying.any(axis=1)):
+        flying, time = samples.flying[k], samples.times[k]
+        members = joined[max(k - 1, 0)] & flying
+        if not members.any():
+            set_off = time
+        if time - set_off <= _LATE:
+            members = flying
+        offsets = shifts[k] - shifts[k, members].mean(axis=0)
+        # A vehicle on the ground cannot follow a climb, so heights count among fliers alone.
+        climbers = members & airborne
+        climb = shifts[k, climbers, 2].mean() if climbers.any() else shifts[k, :, 2]
+        offsets[:, 2] = np.where(airborne, shifts[k, :, 2] - climb, 0.0)
+        errors[k, flying] = np.linalg.norm(offsets[flying], axis=1)
+        joined[k] = members | (flying & (np.nan_to_num(errors[k]) < _CAUGHT_UP))
+    counts = joined.sum(axis=1)
+    squares = np.where(joined, errors**2, 0.0).sum(axis=1)
+    by_time = np.where(counts > 1, np.sqrt(squares / np.maximum(counts, 1)), np.nan)
+    counted = (counts > 1) & within
+    rms = math.sqrt(squares[counted].sum() / counts[counted].sum()) if counted.any() else None
+    return Formation(errors, joined, by_time, rms)
+
+
+def _distances(samples: Samples) -> tuple[Array, Closest | None]:
+    least, closest = np.full(len(samples.times), np.nan), None
+    first, second = np.triu_indices(samples.positions.shape[1], 1)
+    for k in np.flatnonzero(np.isfinite(samples.positions[..., 0]).sum(axis=1) > 1):
+        distances = pdist(samples.positions[k])
+        pair = int(np.nanargmin(distances))
+        least[k] = distances[pair]
+        if closest is None or least[k] < closest.distance:
+            robots = int(first[pair]), int(second[pair])
+            closest = Closest(float(least[k]), float(samples.times[k]), robots)
+    return least, closest
+
+
+def _track(
+    run: Run, samples: Samples, joined: Mask, centrals: dict[str, Array | None]
+) -> Track | None:
+    """Sum the formation's mean steps, and the central estimates in force during them."""
+    times, aims = samples.times, np.full(samples.positions.shape, np.nan)
+    for game in (game for game in run.games if game.finished):
+        central = centrals[game.name]
+        aim = np.nan if central is None else to_direction(central)
+        aims[np.searchsorted(times, game.end) :, game.members] = aim
+    moving = samples.flying.any(axis=1)
+    set_off = np.maximum.accumulate(np.where(moving, 0.0, times))
+    counted = joined & np.isfinite(aims[..., 0]) & (times - set_off > _SPEEDING_UP)[:, None]
+    counted = counted[1:] & counted[:-1]
+    shares = (counted / np.maximum(counted.sum(axis=1, keepdims=True), 1))[..., None]
+    steps = (shares * np.nan_to_num(np.diff(samples.positions, axis=0))).sum(axis=1)
+    flown = steps.sum(axis=0)
+    aimed = (shares * np.nan_to_num(aims[1:])).sum(axis=(0, 1))
+    if not fliers(run.team):
+        flown[2] = aimed[2] = 0.0
+    if (length := float(np.linalg.norm(flown))) < _SHORTEST_TRACK:
+        return None
+    return Track(to_angles(flown), to_angles(aimed), angle_between(flown, aimed), length)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import rclpy
@@ -35,6 +37,8 @@ def ros_session(ros_args: Sequence[str] = ()) -> Iterator[None]:
         raise QngError(f"ROS 2 did not start: {error}") from None
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: _stop_requested.set())
+    # rclpy's log looks up its caller, and the first such look scans every loaded module.
+    inspect.stack()  # better that pause now than in flight
     try:
         yield
     finally:
@@ -73,6 +77,14 @@ class SteadyNode(Node):
         """This node's clock, or the one that it borrows."""
         return super().get_clock() if self._clock_of is None else self._clock_of.get_clock()
 
+    def create_subscription(
+        self, kind: type, topic: str, callback: Callable[[Any], object], *more: Any, **options: Any
+    ) -> Any:
+        """As in rclpy, whose events executor asks for the callback's signature on each message."""
+        known = partial(callback)
+        known.__signature__ = inspect.signature(callback)  # type: ignore[attr-defined]
+        return super().create_subscription(kind, topic, known, *more, **options)
+
     def create_timer(self, period: float, callback: Callable[[], object], **options: Any) -> Any:
         """A timer on the simulator's clock under ``use_sim_time``, and else on the steady one."""
         clock = self.get_clock()
@@ -94,6 +106,16 @@ def seconds(node: Node) -> float:
     return _STEADY_EPOCH + time.monotonic()
 
 
+def _executor() -> Any:
+    """The events executor where there is one: it takes under half the CPU. Humble has none."""
+    if not os.environ.get("QNG_PLAIN_EXECUTOR"):
+        with suppress(ImportError):
+            from rclpy.experimental import EventsExecutor
+
+            return EventsExecutor()
+    return SingleThreadedExecutor()
+
+
 def spin(
     nodes: Iterable[Node], until: Callable[[], object] | None = None, timeout: float | None = None
 ) -> bool:
@@ -102,7 +124,7 @@ def spin(
     False means that ``timeout`` seconds of wall time passed, or the process was asked to end.
     """
     deadline = None if timeout is None else time.monotonic() + timeout
-    executor = SingleThreadedExecutor()
+    executor = _executor()
     for node in nodes:
         executor.add_node(node)
     try:

@@ -1,0 +1,97 @@
+"""One simulated flight on real ROS 2 nodes, each in a process, without ``ros2 launch``."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from qng_ros.bringup import processes
+from qng_ros.bringup.faults import Fault
+from qng_ros.bringup.supervisor import Supervisor
+from qng_ros.errors import QngError
+from qng_ros.flight.words import Mode
+from qng_ros.nodes.runtime import ros_session, seconds, spin, stop_requested
+from qng_ros.nodes.spectator import Spectator
+from qng_ros.report.commentary import Commentary, Reports
+from qng_ros.team import Team
+from qng_ros.team.settings import listed
+
+_LISTEN_FIRST = 1.2  # seconds, for a team that is already running
+_LOOK_PERIOD = 0.1  # seconds
+_START_PATIENCE = 60.0  # seconds for the robots and the recorder to come up
+
+
+class Demo:
+    """Starts the processes, injects the faults and comments, until the team has landed."""
+
+    def __init__(
+        self,
+        team: Team,
+        folder: Path,
+        gains: Path,
+        faults: Sequence[Fault],
+        say: Callable[[str], None],
+    ) -> None:
+        self._team = team
+        self._folder = folder
+        self._gains = str(gains)
+        self._faults = list(faults)
+        self._say = say
+        self._commentary = Commentary(say)
+        self._flying_since: float | None = None
+
+    def fly(self, duration: float | None, ros_args: Sequence[str]) -> bool:
+        """Whether the flight came to its end, rather than being stopped by a signal."""
+        team = self._team
+        conductor = processes.conductor_process(team, str(duration or ""))
+        with ros_session(ros_args), closing(Supervisor(self._folder / "logs", ros_args)) as running:
+            spectator = Spectator(team, self._commentary.hear)
+
+            def watch(until: Callable[[Reports], bool], timeout: float | None = None) -> None:
+                looked = 0.0
+
+                def look() -> bool:
+                    nonlocal looked
+                    if stop_requested() or time.monotonic() - looked < _LOOK_PERIOD:
+                        return False
+                    looked, reports = time.monotonic(), spectator.reports()
+                    self._commentary.update(reports)
+                    self._inject(running, reports, seconds(spectator))
+                    return running.finished(conductor) or until(reports)
+
+                spin([spectator], look, timeout)
+
+            if spin([spectator], spectator.reports, _LISTEN_FIRST):
+                raise QngError(
+                    f"robots of this team are already running here ({listed(spectator.reports())});"
+                    " stop them, or give the demo another ROS_DOMAIN_ID"
+                )
+            apart = [fault.robot for fault in self._faults]
+            robots = processes.robot_processes(team, self._gains, autostart=True, apart=apart)
+            self._say(f"Starting {len(team.robots)} robot nodes in {len(robots)} processes.")
+            for process in [processes.recorder_process(team, str(self._folder), True), *robots]:
+                running.start(process)
+            # The readings come from the simulator. Started last, it finds everyone listening,
+            # and the whole team plays one game from its first round.
+            watch(lambda reports: len(reports) == len(team.robots), _START_PATIENCE)
+            running.start(processes.simulator_process(team))
+            running.start(conductor)
+            watch(lambda _: False)
+            return not stop_requested()
+
+    def _inject(self, running: Supervisor, reports: Reports, now: float) -> None:
+        if self._flying_since is None:
+            if not any(values.get("mode") == Mode.FLYING.value for values in reports.values()):
+                return
+            self._flying_since = now
+        while self._faults and self._faults[0].time <= now - self._flying_since:
+            _, robot, kills = self._faults.pop(0)
+            process = processes.robot_process(self._team, [robot], self._gains, autostart=True)
+            if kills:
+                self._say(f"Fault: {robot}'s computer dies. Its drone stops where it is.")
+                running.kill(process)
+            else:
+                self._say(f"{robot}'s computer starts again.")
+                running.start(process)

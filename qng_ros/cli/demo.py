@@ -1,0 +1,65 @@
+"""``qng demo``."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from functools import partial
+from pathlib import Path
+
+from qng_ros.cli.common import add_team, load_flying_team, positive_number
+
+_DURATION = 10.0  # seconds of flight
+_AFTER_A_FAULT = 6.0  # seconds, for the team to notice it and agree again
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add_team(parser, default="default")
+    parser.add_argument(
+        "--duration",
+        metavar="S",
+        type=positive_number,
+        help=f"seconds of flight before landing (default: as the team file says, or {_DURATION:g})",
+    )
+    parser.add_argument(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        default=Path("qng-demo"),
+        help="where to leave report.html, the record and the logs (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--drop",
+        metavar="NAME[:AT[:BACK]]",
+        action="append",
+        default=[],
+        help="kill this robot's process AT seconds into the flight, and start it again at BACK; "
+        "may be given for several robots",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Plan, fly, and leave the report."""
+    from qng_ros.bringup.environment import localhost_only
+    from qng_ros.bringup.faults import schedule
+    from qng_ros.game import compute_gains, save_gains
+
+    team = load_flying_team(args.team)
+    faults = schedule(team, args.drop)
+    duration = args.duration
+    if duration is None and team.flight.distance is None and team.flight.duration is None:
+        duration = max([_DURATION, *(fault.time + _AFTER_A_FAULT for fault in faults)])
+    local = localhost_only(os.environ)
+    os.environ.clear()
+    os.environ.update(local)
+
+    from qng_ros.bringup.demo import Demo
+
+    say = partial(print, flush=True)
+    gains = compute_gains(team.make_game(), team.game.tolerance, team.game.max_rounds)
+    args.out.mkdir(parents=True, exist_ok=True)
+    save_gains(gains, args.out / "team.gains")
+    say(f"Planned {gains.rounds} rounds for {len(team.robots)} robots ({team.source}).")
+    landed = Demo(team, args.out, args.out / "team.gains", faults, say).fly(duration, args.ros_args)
+    return 0 if landed else 130

@@ -29,6 +29,10 @@ PROMISE = 5e-3  # σ*
 PROMISE_IF_STRONGLY_COUPLED = 5e-2
 HONEST_SURPRISE = 7.0
 
+# A game that does not split by component can take a minute to plan at 50 agents, so those are
+# kept to this many signals in all.
+JOINT_SIGNALS = 60
+
 KINDS = {"coordination": 0.5, "cournot": 0.2, "estimation": 0.1, "quadratic": 0.2}
 GRAPHS = (
     "line",
@@ -90,9 +94,9 @@ def random_game(seed: int, most_agents: int = 50) -> tuple[Game, str]:
     kind = rng.choice(list(KINDS), p=list(KINDS.values()))
     states = int(rng.choice([1, 2, 3], p=[0.45, 0.5, 0.05]))
     correlated = states > 1 and rng.random() < 0.5
-    # Games that do not split by component cost far more to plan, so fewer of them are large.
-    joint = states > 1 and (correlated or kind == "quadratic")
-    agents = int(rng.integers(2, most_agents + 1, states if joint else 1).min())
+    if states > 1 and (correlated or kind == "quadratic"):
+        most_agents = min(most_agents, JOINT_SIGNALS // states)
+    agents = int(rng.integers(2, most_agents + 1))
     graph = GRAPHS[rng.integers(len(GRAPHS))]
     neighbours = random_graph(graph, agents, rng)
     ratio = float(rng.choice([1, 3, 30]))

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from qng_ros.cli.common import add_team, load_flying_team, positive_number
+from qng_ros.cli.plan import plan
 
 _DURATION = 10.0  # seconds of flight
 _AFTER_A_FAULT = 6.0  # seconds, for the team to notice it and agree again
@@ -43,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     """Plan, fly, and leave the report."""
     from qng_ros.bringup.environment import localhost_only
     from qng_ros.bringup.faults import schedule
-    from qng_ros.game import compute_gains, save_gains
+    from qng_ros.game import save_gains
 
     team = load_flying_team(args.team)
     faults = schedule(team, args.drop)
@@ -57,9 +58,14 @@ def run(args: argparse.Namespace) -> int:
     from qng_ros.bringup.demo import Demo
 
     say = partial(print, flush=True)
-    gains = compute_gains(team.make_game(), team.game.tolerance, team.game.max_rounds)
+    gains = plan(team)
     args.out.mkdir(parents=True, exist_ok=True)
-    save_gains(gains, args.out / "team.gains")
+    gains_file = args.out / "team.gains"
+    save_gains(gains, gains_file)
     say(f"Planned {gains.rounds} rounds for {len(team.robots)} robots ({team.source}).")
-    landed = Demo(team, args.out, args.out / "team.gains", faults, say).fly(duration, args.ros_args)
+    demo = Demo(team, args.out, gains_file, faults, say)
+    try:
+        landed = demo.fly(duration, args.ros_args)
+    finally:  # a flight that was stopped or went wrong is worth a report too
+        demo.report()
     return 0 if landed else 130

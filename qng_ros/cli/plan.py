@@ -25,22 +25,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def plan(team: Team) -> Gains:
+    """Compute the whole team's gains, showing progress if that takes long."""
+    from qng_ros.game import compute_gains
+
+    progress = ProgressLine(team.game.tolerance)
+    try:
+        return compute_gains(
+            team.make_game(), team.game.tolerance, team.game.max_rounds, progress=progress
+        )
+    finally:
+        progress.clear()
+
+
 def run(args: argparse.Namespace) -> int:
-    from qng_ros.game import compute_gains, save_gains
+    from qng_ros.game import save_gains
     from qng_ros.team import load_team
     from qng_ros.team.network import diameter
 
     team = load_team(args.team)
     if args.out is not None:
         _prepare(args.out, team)
-    progress = ProgressLine(team.game.tolerance)
-    try:
-        gains = compute_gains(
-            team.make_game(), team.game.tolerance, team.game.max_rounds, progress=progress
-        )
-    finally:
-        progress.clear()
-    seconds = progress.seconds
+    start = time.monotonic()
+    gains = plan(team)
+    seconds = time.monotonic() - start
     if args.out is not None:
         save_gains(gains, args.out)
 

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from qng_ros.cli.common import add_team, positive_integer
-from qng_ros.cli.plan import ProgressLine
+from qng_ros.cli.plan import plan
 from qng_ros.cli.results import add_figure_format, add_seed
 
 
@@ -38,7 +38,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Play, print and write. Warnings go to standard error, and leave the exit code at 0."""
-    from qng_ros.game import compute_gains
     from qng_ros.report.simulate.files import to_json, write_tables
     from qng_ros.report.simulate.text import describe
     from qng_ros.report.simulate.trials import simulate
@@ -47,13 +46,7 @@ def run(args: argparse.Namespace) -> int:
     team = load_team(args.team)
     if args.out:
         args.out.mkdir(parents=True, exist_ok=True)  # fail now rather than after the trials
-    progress = ProgressLine(team.game.tolerance)
-    try:
-        gains = compute_gains(
-            team.make_game(), team.game.tolerance, team.game.max_rounds, progress=progress
-        )
-    finally:
-        progress.clear()
+    gains = plan(team)
     seed = team.simulation.seed if args.seed is None else args.seed
     simulation = simulate(team, gains, args.trials, seed, keep=args.keep if args.out else 1)
 

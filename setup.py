@@ -36,9 +36,11 @@ setup(
     install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4", "matplotlib>=3.5"],
     extras_require={
         "ros": ros_wheels(rclpy="9.1.2", messages="5.5.1"),  # Kilted
+        "ros-jazzy": ros_wheels(rclpy="7.1.6", messages="5.3.6"),
         "mavlink": ["pymavlink>=2.4.41", "pyserial"],
         "mcap": ["mcap>=1.1", "mcap-ros2-support>=0.5"],
         "test": ["pytest"],
+        "lint": ["mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
     },
     entry_points={"console_scripts": ["qng = qng_ros.cli.main:main"]},
     zip_safe=False,

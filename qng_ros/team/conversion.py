@@ -92,14 +92,15 @@ class Converter:
         if not isinstance(entries, dict):
             problem = f"expected keys with values, as in 'key: value', but found {_shown(entry)}"
             raise self.error(path, problem)
-        fields = {field.name: field for field in dataclasses.fields(section)}  # type: ignore[arg-type]
+        declared: Any = section
+        fields = {field.name: field for field in dataclasses.fields(declared)}
         prefix = f"{path}." if path else ""
         values = {}
         for key, child in entries.items():
             if key not in fields:
                 self._lines[prefix + key[:60]] = child.line
                 raise self.error(prefix + key[:60], f"unknown key; {_key_advice(key, fields)}")
-            kind, bounds = field_types(section)[key], fields[key].metadata["bounds"]
+            kind, bounds = field_types(declared)[key], fields[key].metadata["bounds"]
             values[key] = self.value(kind, child, prefix + key, bounds)
         for key, field in fields.items():
             if key not in values and field.default is REQUIRED:

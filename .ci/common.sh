@@ -1,0 +1,14 @@
+# Shared by the scripts in this folder.
+unset _ROS_WHEELS_BOOTSTRAP_COMPLETE # it would speak for another environment's wheels
+export OPENBLAS_NUM_THREADS=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+
+step() { printf '\n=== %s (at %d s)\n' "$1" "$SECONDS"; }
+
+# DDS reaches for every network that it finds, so give it loopback alone where that is allowed.
+isolated() {
+    if unshare --net true 2>/dev/null; then
+        unshare --net sh -c 'ip link set lo up && exec "$@"' sh "$@"
+    else
+        "$@"
+    fi
+}

@@ -6,7 +6,6 @@ import itertools
 import os
 import time
 from datetime import datetime, timezone
-from importlib.util import find_spec
 from pathlib import Path
 
 from qng_ros import __version__
@@ -31,7 +30,7 @@ class Recording:
         folder.mkdir(parents=True, exist_ok=True)
         for name in _NAMES:
             _set_aside(folder / name)
-        as_mcap = find_spec("mcap") is not None
+        as_mcap = _can_write_mcap()
         self.path = folder / _NAMES[0 if as_mcap else 1]
         self._file = self.path.open("xb")
         self._writer: Writer
@@ -89,6 +88,14 @@ def read_contents(path: Path) -> Contents:
             return read_mcap(file)
         except RecordError as error:
             raise RecordError(f"{path}: {error}") from None
+
+
+def _can_write_mcap() -> bool:
+    try:
+        import mcap.writer
+    except ImportError:
+        return False
+    return hasattr(mcap.writer.Writer, "flush")  # new in mcap 1.5
 
 
 def _set_aside(path: Path) -> None:

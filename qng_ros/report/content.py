@@ -1,0 +1,197 @@
+"""What the page shows, as plain values: seconds, metres and degrees, and null where unknown."""
+
+from __future__ import annotations
+
+import math
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from qng_ros.record import measures
+from qng_ros.record.measures import Measures
+from qng_ros.record.run import PlayedGame, Run, Series
+from qng_ros.record.sampling import spells
+from qng_ros.report.events import events, missing_neighbours
+from qng_ros.report.uncertainty import Uncertainties, stated
+from qng_ros.team.angles import Array, nearest_branch
+
+# These keep the page of a long flight to a few megabytes. The figures use every sample.
+_MOST_POSITIONS = 150_000
+_MOST_POINTS = 1200  # in a line against time
+_MOST_GAMES = 30
+_MOST_EVENTS = 1000
+
+
+def page_content(run: Run) -> dict[str, Any]:
+    """Everything that the page's scripts read."""
+    team, measured = run.team, measures.measure(run)
+    times, positions, _ = measured.samples
+    stride = math.ceil(len(times) * len(team.robots) / _MOST_POSITIONS)
+    degrees = _Degrees(measured)
+    shown = _games_to_show(run, measured.last_game)
+    uncertainties = Uncertainties(run)
+    games = {game: _game(run, game, uncertainties, degrees) for game in shown}
+    shown.sort(key=lambda game: game.start)
+    happened = events(run)
+    return {
+        "name": PurePath(team.source).stem,
+        "record": run.path.name,
+        "started": run.header.started,
+        "software": run.header.software,
+        "simulated": run.header.simulated,
+        "complete": run.complete,
+        "duration": run.duration,
+        "gameType": team.game.type,
+        "teamText": team.text,
+        "edges": team.edges,
+        "step": float(times[1] * stride) if len(times) > 1 else 1.0,
+        "robots": [
+            _robot(run, robot, measured, positions[::stride, robot], degrees)
+            for robot in range(len(team.robots))
+        ],
+        "truth": _truth(run, degrees),
+        "games": [games[game] for game in shown],
+        "lastGame": shown.index(measured.last_game) if measured.last_game else None,
+        "gamesLeftOut": len(run.games) - len(shown),
+        "gameSpans": [[round(g.start, 2), round(g.end, 2), g.finished] for g in run.games],
+        "events": [
+            {"time": event.time, "kind": event.kind, "text": event.sentence(team.names)}
+            for event in happened[:_MOST_EVENTS]
+        ],
+        "eventsLeftOut": max(0, len(happened) - _MOST_EVENTS),
+        **_flight(run, measured, degrees),
+    }
+
+
+class _Degrees:
+    """Angles in degrees, with every heading on the team's own branch so that no line jumps."""
+
+    def __init__(self, measured: Measures) -> None:
+        known = [measured.central, *(outcome.direction for outcome in measured.outcomes)]
+        self._around = next((float(each[0]) for each in known if each is not None), 0.0)
+
+    def __call__(self, angles: Array | None) -> Any:
+        if angles is None:
+            return None
+        angles = np.array(angles, dtype=float)
+        angles[..., 0] = nearest_branch(angles[..., 0], self._around)
+        return _plain(np.degrees(angles), 4)
+
+
+def _plain(values: Any, decimals: int) -> Any:
+    values = np.asarray(values, dtype=float)
+    return np.where(np.isfinite(values), np.round(values, decimals).astype(object), None).tolist()
+
+
+def _angle(radians: float | None) -> float | None:
+    return None if radians is None else float(f"{math.degrees(radians):.4g}")
+
+
+def _robot(
+    run: Run, robot: int, measured: Measures, positions: Array, degrees: _Degrees
+) -> dict[str, Any]:
+    log, outcome = run.robots[robot], measured.outcomes[robot]
+    formation = measured.formation
+    errors = formation.errors[formation.joined[:, robot], robot]
+    turns = _changes(log.directions)
+    return {
+        "name": outcome.name,
+        "place": _plain(run.team.positions[robot], 2),
+        "noise": _plain(np.degrees(np.sqrt(np.diagonal(run.team.robots[robot].noise))), 2),
+        "reading": degrees(outcome.reading),
+        "direction": degrees(outcome.direction),
+        "error": _angle(outcome.error),
+        "lost": outcome.lost,
+        "formationError": float(np.sqrt(np.mean(errors**2))) if len(errors) else None,
+        "lastWords": log.health[-1].message if log.health else "",
+        "positions": [None if each[0] is None else each for each in _plain(positions, 2)],
+        "directions": list(zip(_plain(turns.times, 2), degrees(turns.values), strict=True)),
+        "spells": [[round(a, 2), round(b, 2), word] for a, b, word in spells(log, run.duration)],
+        "missing": missing_neighbours(run, robot),
+    }
+
+
+def _changes(series: Series) -> Series:
+    changed = np.flatnonzero((np.diff(series.values, axis=0, prepend=np.nan) != 0).any(axis=1))
+    if len(changed) > _MOST_POINTS:
+        changed = changed[np.linspace(0, len(changed) - 1, _MOST_POINTS).astype(int)]
+    return Series(series.times[changed], series.values[changed])
+
+
+def _truth(run: Run, degrees: _Degrees) -> Any:
+    if not run.header.simulated:
+        return None
+    times = np.linspace(0, run.duration, 200 if any(run.team.simulation.goal_drift_deg) else 2)
+    return [[time, degrees(run.truth(time))] for time in times.tolist()]
+
+
+def _games_to_show(run: Run, last: PlayedGame | None) -> list[PlayedGame]:
+    """The most telling first: the last, then the first of each group, larger before smaller."""
+    firsts = {game.name.partition(".")[0]: game for game in reversed(run.games) if game.finished}
+
+    def rank(game: PlayedGame) -> tuple[bool, bool, int, float]:
+        return game is not last, game not in firsts.values(), -game.size, game.start
+
+    played = [game for game in run.games if game is last or game.last_round > 0]
+    return sorted(played, key=rank)[:_MOST_GAMES]
+
+
+def _game(
+    run: Run, game: PlayedGame, uncertainties: Uncertainties, degrees: _Degrees
+) -> dict[str, Any]:
+    actions = np.full((len(game.members), game.last_round + 1, 2), np.nan)
+    for row, robot in zip(actions, game.members, strict=True):
+        for number, angles in game.actions.get(robot, {}).items():
+            row[number] = angles
+    central, truth = measures.central_estimate(run, game), run.truth(game.end)
+
+    def from_central(angles: Array | None) -> float | None:
+        if central is None or angles is None or np.isnan(angles[0]):
+            return None
+        return _angle(measures.separation(angles, central))
+
+    deviations = uncertainties.by_round(game) if game.finished else None
+    return {
+        "start": game.start,
+        "end": game.end,
+        "size": game.size,
+        "members": game.members,
+        "finished": game.finished,
+        "rounds": game.last_round,
+        "actions": degrees(actions),
+        "deviations": None if deviations is None else _plain(np.degrees(deviations), 4),
+        "distances": [[from_central(angles) for angles in row] for row in actions],
+        "stated": _angle(stated(game)),
+        "central": degrees(central),
+        "truth": degrees(truth),
+        "truthError": from_central(truth),
+    }
+
+
+def _flight(run: Run, measured: Measures, degrees: _Degrees) -> dict[str, Any]:
+    times, formation = measured.samples.times, measured.formation
+    closest, track = measured.closest, measured.track
+    starts = np.arange(0, len(times), math.ceil(len(times) / _MOST_POINTS))
+
+    def line(values: Array, worst: Any) -> Any:
+        return _plain(worst.reduceat(values, starts), 4)  # thinning must not hide a peak
+
+    def largest(chosen: Any) -> Array:
+        return np.asarray(np.fmax.reduce(np.where(chosen, formation.errors, np.nan), axis=1))
+
+    several = np.isfinite(formation.rms_by_time)[:, None]
+    return {
+        "lines": {
+            "times": _plain(times[starts], 2),
+            "formationRms": line(formation.rms_by_time, np.fmax),
+            "formationWorst": line(largest(formation.joined & several), np.fmax),
+            "catchingUp": line(largest(~formation.joined), np.fmax),
+            "leastDistance": line(measured.least_distances, np.fmin),
+        },
+        "formationRms": formation.rms,
+        "distanceLimit": run.team.safety.least_distance,
+        "closest": closest and closest._asdict(),
+        "track": track
+        and {"angles": degrees(track.angles), "error": _angle(track.error), "length": track.length},
+    }

@@ -1,0 +1,118 @@
+"""What happened in a run, in words: orders, losses, returns, games and faults."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from qng_ros.record.run import Run
+from qng_ros.record.sampling import LOST_AFTER, silences
+from qng_ros.team.settings import listed
+
+_ORDERS = {"takeoff": "Take off", "go": "Go", "hold": "Hold", "land": "Land"}
+_TOGETHER = 1.0  # seconds within which the same thing happening to several robots is one event
+
+
+class Event(NamedTuple):
+    """One line of the timeline. ``kind`` is order, game, lost, back or fault."""
+
+    time: float
+    kind: str
+    text: str
+    robots: tuple[int, ...] = ()  # whom it befell; their names belong before the text
+
+    def sentence(self, names: tuple[str, ...]) -> str:
+        """The text with the robots' names."""
+        who = listed([names[robot] for robot in self.robots], most=3)
+        return f"{who}: {self.text}" if self.robots else self.text
+
+
+def events(run: Run) -> list[Event]:
+    """All of them, in order of time."""
+    found = [*_orders(run), *_games(run)]
+    for robot in range(len(run.robots)):
+        found += [*_absences(run, robot), *_links(run, robot), *_faults(run, robot)]
+    merged: list[Event] = []
+    latest: dict[str, int] = {}
+    for event in sorted(found):
+        at = latest.get(event.text)
+        if at is not None and event.robots and event.time - merged[at].time < _TOGETHER:
+            merged[at] = merged[at]._replace(robots=tuple({*merged[at].robots, *event.robots}))
+        else:
+            latest[event.text] = len(merged)
+            merged.append(event)
+    return [event._replace(robots=tuple(sorted(event.robots))) for event in merged]
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 round``, ``2 rounds``."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def missing_neighbours(run: Run, robot: int) -> list[tuple[float, list[int]]]:
+    """Each change in the neighbours with which a robot says that it is out of touch."""
+    changes: list[tuple[float, list[int]]] = []
+    for status in run.robots[robot].health:
+        names = status.values.get("neighbours_missing", "").split(",")
+        missing = [k for k in run.team.neighbours[robot] if run.team.names[k] in names]
+        if not changes or changes[-1][1] != missing:
+            changes.append((status.time, missing))
+    return changes
+
+
+def _orders(run: Run) -> Iterator[Event]:
+    for time, word, robot in run.orders:
+        yield Event(time, "order", _ORDERS[word], () if robot is None else (robot,))
+
+
+def _games(run: Run) -> Iterator[Event]:
+    """A group that plays again on fresh readings is no news."""
+    groups: dict[int, str] = {}
+    for game in run.games:
+        group = game.name.partition(".")[0]
+        if game.finished and game.size > 1 and groups.get(game.members[0]) != group:
+            rounds = counted(game.last_round, "round")
+            yield Event(game.end, "game", f"{game.size} robots agree in {rounds}")
+            groups.update(dict.fromkeys(game.members, group))
+
+
+def _absences(run: Run, robot: int) -> Iterator[Event]:
+    if not len(run.robots[robot].heard):
+        yield Event(0.0, "lost", "never heard", (robot,))
+    for lost, back in silences(run.robots[robot], run.duration):
+        yield Event(lost, "lost", "lost", (robot,))
+        if back < run.duration:
+            yield Event(back, "back", "back", (robot,))
+
+
+def _links(run: Run, robot: int) -> Iterator[Event]:
+    """Links that broke between two robots that were both running, told by the first of the two."""
+    names, changes = run.team.names, missing_neighbours(run, robot)
+    for other in (other for other in run.team.neighbours[robot] if other > robot):
+        quiet = [*silences(run.robots[other], run.duration)]
+        quiet += silences(run.robots[robot], run.duration)
+        link, was_up, broken = f"Link {names[robot]}–{names[other]}", False, False
+        for time, missing in changes:
+            up = other not in missing
+            explained = any(lost <= time <= back + LOST_AFTER for lost, back in quiet)
+            if was_up and not up and not explained:
+                broken = True
+                yield Event(time, "lost", f"{link} is down")
+            elif broken and up:
+                broken = False
+                yield Event(time, "back", f"{link} is up again")
+            was_up = up
+
+
+def _faults(run: Run, robot: int) -> Iterator[Event]:
+    log, last = run.robots[robot], ""
+    for status in log.health:
+        if (fault := status.values.get("last_fault", "")) not in (last, ""):
+            yield Event(status.time, "fault", fault, (robot,))
+        last = fault
+    for reports, least in ((log.health, 2), (log.vehicle_health, 1)):  # ERROR; WARN or worse
+        level = 0
+        for status in reports:
+            if status.level >= least and status.level != level:
+                yield Event(status.time, "fault", status.message, (robot,))
+            level = status.level

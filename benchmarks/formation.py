@@ -23,6 +23,7 @@ from qng_ros.vehicles.simulated_flight import SimulatedFlight, played_directions
 
 DISTANCE = 12.0  # metres
 SPREAD = math.radians(8)  # between the two readings that are farthest apart, in each angle
+SLOW_ROUND = 3.0  # seconds, so that the figure shows the drift
 CASES = {  # changes to the `simulation` section, and the latency in seconds
     "default vehicles and wind": ({}, 0.05),
     "wind 1 m/s, gusts 0.15 m/s": ({"wind": (0.3, -0.95, 0.0), "gust": 0.15}, 0.05),
@@ -73,10 +74,12 @@ def draw(team: Team, path: Path) -> None:
     from qng_ros.report.figures.style import INK, MUTED, colour, new_figure, save, styled
 
     team = changed(team, simulation={"goal_deg": (10, 20), "gust": 0.0})
+    agreed_at = SLOW_ROUND * (len(played_directions(team, draw_readings(team))) - 1)
     with styled():
         figure, axes = new_figure(2, 2, panel_inches=(4.4, 2.4), sharex="row", sharey="row")
         for (above, below), gain in zip(axes.T, (0.0, team.flight.formation_gain), strict=True):
-            track, errors, _ = fly(changed(team, flight={"formation_gain": gain}), 0.05, 3.0)
+            flown = changed(team, flight={"formation_gain": gain})
+            track, errors, _ = fly(flown, 0.05, SLOW_ROUND)
             ideal = team.positions + (track[-1] - team.positions).mean(axis=0)
             for index in range(len(team.robots)):
                 above.plot(*track[:, index, :2].T, color=colour(index))
@@ -85,10 +88,10 @@ def draw(team: Team, path: Path) -> None:
             title = f"formation_gain: {gain:g}" + ("" if gain else " (the paper)")
             above.set(title=title, xlabel="east, m", ylabel="north, m", aspect="equal")
             above.legend(loc="lower right")
-            below.axvspan(0, 6, color=MUTED, alpha=0.15, linewidth=0, label="not yet agreed")
+            below.axvspan(0, agreed_at, color=MUTED, alpha=0.15, linewidth=0)
+            below.text(0.3, 0.92, "not yet agreed", transform=below.get_xaxis_transform())
             below.plot(np.arange(len(errors)) / team.flight.rate, errors, color=INK)
             below.set(xlabel="seconds", ylabel="formation error, m RMS")
-            below.legend(loc="upper left")
         axes[1, 0].set_ylim(bottom=0)
         save(figure, path)
 
@@ -104,10 +107,12 @@ def main() -> None:
     rows = [(name, {"simulation": case}, latency) for name, (case, latency) in CASES.items()]
     rows.append(("`formation_gain: 0`", {"flight": {"formation_gain": 0.0}}, 0.05))
     rows.append(("`position_gain: 0`", {"flight": {"position_gain": 0.0}}, 0.05))
+    rows.append(("`geometric50` at 10 Hz, 3 seeds", {"flight": {"rate": 10.0}}, 0.1))
     print("| Case | Formation, m RMS: median | worst | Track, °: median | worst |")
     print("|---|---|---|---|---|")
     for name, sections, latency in rows:
-        teams = (changed(team, simulation={"seed": seed}) for seed in range(args.seeds))
+        base, seeds = (load_team("geometric50"), 3) if "geometric50" in name else (team, args.seeds)
+        teams = (changed(base, simulation={"seed": seed}) for seed in range(seeds))
         results = [fly(changed(each, **sections), latency) for each in teams]
         errors = [result.errors[-1] for result in results]
         angles = [result.track_error for result in results]

@@ -24,8 +24,8 @@ from qng_ros.protocol.summary import summarise
 from qng_ros.team import Team
 from qng_ros.team.angles import Array, to_direction
 
-_LONGEST_TICK = 0.1  # seconds
-_FAULT_SHOWN_FOR = 5.0  # seconds for which a fault is a warning; also the least between two logs
+_FAULT_SHOWN_FOR = 5.0  # seconds for which a fault is a warning, and is not logged again
+_FAULT_PAUSE = 1.0  # seconds between two different faults in the log
 _LARGE_TEAM = 12  # robots; a larger team repeats its directions less often
 
 
@@ -45,8 +45,8 @@ class Playing:
         self._direction_period = 0.5 if len(team.robots) > _LARGE_TEAM else 0.2
         self._direction_at = -math.inf
         self._logged_group: Group | None = None
-        self._fault = ""
-        self._fault_at = self._fault_logged_at = -math.inf
+        self._fault = self._logged_fault = ""
+        self._fault_at = self._logged_at = -math.inf
 
         self._angles_out = node.create_publisher(
             Vector3Stamped, topics.topic(name, "angles"), topics.OUTPUT
@@ -67,7 +67,7 @@ class Playing:
         else:
             reading = topics.topic(name, "reading")
             node.create_subscription(Vector3Stamped, reading, self._hear_reading, topics.INPUT)
-        node.create_timer(min(self._player.timing.quick, _LONGEST_TICK), self._step)
+        node.create_timer(self._player.timing.quick, self._step)
 
     @property
     def may_fly(self) -> bool:
@@ -83,8 +83,8 @@ class Playing:
     def health(self) -> Health:
         """How the game stands."""
         message, troubled, values = summarise(self._player)
-        if self._is_recent(self._fault_at):
-            message, troubled = f"{message}; {self._fault}", True
+        if 0 <= seconds(self._node) - self._fault_at < _FAULT_SHOWN_FOR:
+            message, troubled = f"{message}; {self._logged_fault}", True
         level = Level.WARN if troubled else Level.OK
         return Health(level, message, {**values, "last_fault": self._fault})
 
@@ -142,10 +142,8 @@ class Playing:
 
     def _report(self, fault: str) -> None:
         # A flood of wrong numbers must not become a flood of log lines and health reports.
-        self._fault_at = seconds(self._node)
-        if not self._is_recent(self._fault_logged_at):
-            self._fault, self._fault_logged_at = fault, self._fault_at
+        self._fault, self._fault_at = fault, seconds(self._node)
+        pause = _FAULT_SHOWN_FOR if fault == self._logged_fault else _FAULT_PAUSE
+        if not 0 <= self._fault_at - self._logged_at < pause:
+            self._logged_fault, self._logged_at = fault, self._fault_at
             self._node.get_logger().warning(fault)
-
-    def _is_recent(self, moment: float) -> bool:
-        return 0 <= seconds(self._node) - moment < _FAULT_SHOWN_FOR

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
 from collections.abc import Callable
 from typing import TypeVar
@@ -12,10 +11,10 @@ from qng_ros.protocol.timing import Timing
 
 _REMEMBERED = 8  # seals, actions and lives
 _LARGEST_ANGLE = 1e3  # radians
-_STRIKES = 3
 # How many timeouts a link stays out after each setback in a row. Every change of a link starts a
 # new game, so one that comes and goes must leave the others time to finish.
 _PENALTIES = (0, 1, 4, 16, 64, 256)
+_STRIKES = 3  # failed games in a row
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -40,6 +39,7 @@ class Link:
         self._seals: dict[Turn, str] = {}
         self._actions: dict[Turn, Action] = {}
         self._unsealed: deque[Action] = deque()  # these came before their seal, or have none
+        self._unsealed_for = 0.0  # how long there have been any
         self._view_age = 0.0
         self._action_age = 0.0
         self._withheld = 0.0  # how long a sealed action has been waited for
@@ -47,20 +47,24 @@ class Link:
         self._barred_for = 0.0
         self._setbacks = 0
         self._strikes = 0
+        self._interrupted = False  # whether another life has spoken since this one last did
+        self._rivalry = 0  # how often that has happened
 
     @property
     def overdue(self) -> bool:
         """Whether it is time to call the neighbour, before the link is given up."""
-        return self.up and max(self._view_age, self._action_age) > self._timing.overdue
+        silence = max(self._view_age, self._action_age, 2 * self._withheld)
+        return self.up and silence > self._timing.overdue
 
     @property
     def turn(self) -> Turn | None:
         """The newest turn that the neighbour is known to have played."""
         return None if self.view is None else next(reversed(self.view.seals))
 
-    def is_waiting_in(self, turn: Turn) -> bool:
-        """Whether the neighbour has asked for this robot's action of that turn."""
-        return self.view is not None and self.turn == turn and self._me in self.view.calls
+    @property
+    def waiting_in(self) -> Turn | None:
+        """The turn of which the neighbour has asked for this robot's action, if it has."""
+        return self.turn if self.up and self.view and self._me in self.view.calls else None
 
     def action(self, turn: Turn) -> Action | None:
         """The neighbour's true action, if it has come."""
@@ -73,9 +77,15 @@ class Link:
         _remember(self._serials, view.life, view.serial)
         if self.view is not None and view.life != self.view.life:
             if self._view_age < self._timing.overdue:
+                self._interrupted = True
                 return False  # a restart is believed once the earlier life has fallen silent
-            self._setbacks = self._strikes = 0
+            self._setbacks = self._strikes = self._rivalry = 0
             self._barred_for = 0.0
+        elif self._interrupted:
+            self._rivalry += 1
+            if self._rivalry > _REMEMBERED:
+                self._report("seems to be running twice; the second is ignored")
+        self._interrupted = False
         self.view = view
         self._view_age = 0.0
         for turn, sealed in view.seals.items():
@@ -94,8 +104,13 @@ class Link:
         else:
             self._unsealed.append(action)
             if len(self._unsealed) > _REMEMBERED:
-                game, number = self._unsealed.popleft().turn
-                self._report(f"sent angles for round {number} of {game!r:.40}, which is not on")
+                self._drop_unsealed()
+
+    def _drop_unsealed(self) -> None:
+        game, number = self._unsealed.popleft().turn
+        self._unsealed_for = 0.0
+        if self.up and self.view is not None and not self.overdue:  # else its seal was just lost
+            self._report(f"sent angles for round {number} of {game[:40]!r}, which is not in play")
 
     def _check(self, action: Action) -> None:
         known = action == self._actions.get(action.turn)
@@ -109,45 +124,48 @@ class Link:
     def age(self, elapsed: float, awaited: Turn | None, starting: bool) -> None:
         """Let time pass, and decide again whether the link is up.
 
-        ``awaited`` is the turn that this robot is in, or None when its game is over. A
+        ``awaited`` is the turn that this robot is in, or None between games. A
         ``starting`` robot does not yet expect its neighbours to have noticed it.
         """
         timeout = self._timing.timeout
         self._view_age += elapsed
         self._action_age += elapsed if awaited else elapsed / 2  # idle actions come half as often
         self._barred_for -= elapsed
+        self._unsealed_for = self._unsealed_for + elapsed if self._unsealed else 0.0
+        if self._unsealed_for > self._timing.overdue:
+            self._drop_unsealed()
         withheld = awaited in self._seals and awaited not in self._actions
         self._withheld = self._withheld + elapsed if withheld and self.up else 0.0
 
         heard = max(self._view_age, self._action_age) < timeout
         if self.accepted and not heard:
+            self._action_age = timeout  # to come back takes both a view and an action
             self._set_back(at_least=1)
         elif self.accepted and self._withheld > timeout:
             self._report("played a round whose angles never came intact")
             self._set_back(at_least=2)
-        self.accepted = heard and self._barred_for <= 0
+        self.accepted = heard and self._barred_for <= 0 and self._strikes < _STRIKES
         self._accepted_for = self._accepted_for + elapsed if self.accepted else 0.0
         mutual = starting or self.view is None or self._me in self.view.accepts
         self.up = self.accepted and mutual
 
     def _set_back(self, at_least: int) -> None:
         self._setbacks = min(max(self._setbacks + 1, at_least), len(_PENALTIES))
-        penalty = _PENALTIES[self._setbacks - 1] * self._timing.timeout
-        self._barred_for = max(self._barred_for, penalty)
+        self._barred_for = _PENALTIES[self._setbacks - 1] * self._timing.timeout
 
     def blame(self, problem: str) -> None:
-        """Hold a failed game against the neighbour. A few in a row bar it until it restarts."""
+        """Hold a failed game against the neighbour. A few in a row keep it out until a `pardon`."""
         self._strikes += 1
-        if self._strikes >= _STRIKES:
-            self._barred_for = math.inf
-            problem += ", and is left out until it restarts"
-        self._report(problem)
+        self._report(problem + (", and is left out" if self._strikes >= _STRIKES else ""))
+
+    def pardon(self) -> None:
+        """Forget the failed games, since the robot that caused them may have been put right."""
+        self._strikes = 0
 
     def credit(self) -> None:
         """Note that a game over this link has ended well."""
-        self._strikes = 0
         if self._accepted_for > self._timing.timeout:
-            self._setbacks = 0
+            self._setbacks = self._strikes = 0
 
 
 def _remember(memory: dict[Key, Value], key: Key, value: Value) -> None:

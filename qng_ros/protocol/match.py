@@ -48,6 +48,7 @@ class Match:
         if self._common_branch:
             signal = np.array([on_common_branch(signal[0], stage.attempt), signal[1]])
         self._filter = QngFilter(gains, agent, signal)
+        self._lowest = self._highest = signal  # of the actions of round 0, which are readings
         self._surprise = 0.0  # the largest so far
         # Innovations are projections of the readings' whitened errors, and no error of an angle
         # is more than a turn. That bounds the surprise that any honest team can cause.
@@ -58,8 +59,14 @@ class Match:
 
     @property
     def plausible(self) -> bool:
-        """Whether all that has been seen fits the sensors' stated noise."""
-        return self._surprise < _UNLIKELY
+        """Whether the action is safe to follow before the game's end has been checked.
+
+        It is if all that was seen fits the stated noise, or it lies among the readings seen.
+        """
+        if self._surprise < _UNLIKELY:
+            return True
+        action = self._filter.action
+        return bool(((self._lowest <= action) & (action <= self._highest)).all())
 
     @property
     def deviation(self) -> float:
@@ -80,9 +87,10 @@ class Match:
             self._check_agreement(seen)
             self.finished = True
             return
-        if self._filter.round == 0 and not self._common_branch:
-            headings = [self.action.heading, *(angles[0] for angles in seen.values())]
-            if max(headings) - min(headings) > math.pi:
+        if self._filter.round == 0:
+            readings = np.array([self._filter.action, *seen.values()])
+            self._lowest, self._highest = readings.min(axis=0), readings.max(axis=0)
+            if not self._common_branch and self._highest[0] - self._lowest[0] > math.pi:
                 raise FailedGameError("the headings do not fit in half a circle")
         self._surprise = max(self._surprise, self._filter.surprise(seen))
         if self._surprise > self._possible_surprise:

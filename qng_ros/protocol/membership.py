@@ -15,6 +15,8 @@ from qng_ros.protocol.messages import Record, digest
 from qng_ros.team import Team
 from qng_ros.team.network import Edge
 
+_WIDEST_LEVELS = 10  # the planner is proven for noise 30 times apart, which is 2**10 in variance
+
 
 class Group(NamedTuple):
     """All that the gains of a game depend on. Robots are given by their index in the team."""
@@ -69,14 +71,18 @@ class Table:
         if (links, level) != (self.own.links, self.own.level):
             self._write(self._me, Record(self.own.version + 1, self.own.life, level, links))
 
-    def merge(self, records: Mapping[int, Record]) -> None:
-        """Keep the newer of each record."""
+    def merge(self, records: Mapping[int, Record]) -> bool:
+        """Keep the newer of each record, and say whether they tell of a restart."""
+        restarted = False
         for robot, record in records.items():
-            if robot in self.records and record <= self.records[robot]:
+            known = self.records.get(robot)
+            if known is not None and record <= known:
                 continue
             if robot == self._me:  # it is from before a restart: outbid it
                 record = self.own._replace(version=record.version + 1)
+            restarted |= known is not None and record.life != known.life
             self._write(robot, record)
+        return restarted
 
     def _write(self, robot: int, record: Record) -> None:
         self.records[robot] = record
@@ -101,6 +107,3 @@ class Table:
         lowest = min(levels)
         weights = tuple(2 ** min(level - lowest, _WIDEST_LEVELS) for level in levels)
         return Group(tuple(queue), tuple(sorted(edges)), weights)
-
-
-_WIDEST_LEVELS = 10  # the planner is proven for noise 30 times apart, which is 2**10 in variance

@@ -6,7 +6,6 @@ docs/resilience.md gives the argument that a team of these neither stalls nor di
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -18,16 +17,7 @@ from qng_ros.protocol.branches import too_near_the_cut
 from qng_ros.protocol.link import Link
 from qng_ros.protocol.match import FailedGameError, Match, game_prefix
 from qng_ros.protocol.membership import Group, Table
-from qng_ros.protocol.messages import (
-    Action,
-    MessageError,
-    Stage,
-    Turn,
-    View,
-    decode,
-    encode,
-    seal,
-)
+from qng_ros.protocol.messages import Action, MessageError, Stage, Turn, View, decode, encode, seal
 from qng_ros.protocol.signal import Signal
 from qng_ros.protocol.timing import Stopwatch, Timing
 from qng_ros.protocol.voice import Voice
@@ -77,6 +67,7 @@ class Player:
             other: Link(me, self.timing, self._noise, partial(self._report_on, other))
             for other in team.neighbours[me]
         }
+        self.table = Table(me, life, team.neighbours[me])
         self.estimate: Estimate | None = None
         self.group: Group | None = None  # the last that was known in full
         self.match: Match | None = None  # the game of the present stage, once it has begun
@@ -84,19 +75,19 @@ class Player:
         self._plan, self._report = plan, report
         self._clock = Stopwatch(longest_step=2 * self.timing.quick)
         self._signal = Signal(team.protocol)
-        self.table = Table(me, life, team.neighbours[me])
         self._voice = Voice(self.timing)
         self._stage = Stage(self.table.digest, 0, 0)
         self._since = 0.0  # when the stage, the round or the game's end was reached
         self._played_with = 0  # how many readings had been taken when the game began
-        self._spoken: deque[Action] = deque(maxlen=2)
-        self._repeated: Action | None = None
-        self._serial = 0
 
     @property
     def settled(self) -> bool:
         """Whether the estimate is the end of a game of the present group."""
-        return self._stage.replay > 0 or (self.match is not None and self.match.finished)
+        return self._stage.replay > 0 or self._finished
+
+    @property
+    def _finished(self) -> bool:
+        return self.match is not None and self.match.finished
 
     @property
     def cut_off(self) -> bool:
@@ -108,8 +99,7 @@ class Player:
     @property
     def ready(self) -> bool:
         """Whether the round has all its actions, so that it is worth a `step` before the tick."""
-        playing = self.match is not None and not self.match.finished
-        return playing and not self.awaited()
+        return self.match is not None and not self.match.finished and not self.awaited()
 
     def awaited(self) -> list[int]:
         """The neighbours whose table or action this robot needs in order to go on."""
@@ -127,7 +117,7 @@ class Player:
             heading, takeoff = map(float, self._signal.angles)
             deviation = math.sqrt(np.diagonal(self.team.robots[self.me].noise).max())
             self.estimate = Estimate(heading, takeoff, deviation, agreed=False)
-            self._spoken.append(Action(Turn(f"joining/{self._stage.table}", 0), heading, takeoff))
+            self._voice.play(Action(Turn(f"joining/{self._stage.table}", 0), heading, takeoff))
 
     def hear_action(self, neighbour: int, action: Action) -> None:
         """Take what came on a neighbour's ``angles``."""
@@ -149,14 +139,15 @@ class Player:
         elif link.hear_view(view) and link.accepted:
             if self.me in view.calls or self.me in view.misses:
                 self._voice.answer(urgent=self.me in view.misses)
-            if self.me in view.accepts:
-                self.table.merge(view.records)
+            if self.me in view.accepts and self.table.merge(view.records):
+                for each in self.links.values():
+                    each.pardon()
 
     def step(self, clock: float) -> Speech | None:
         """Act on all that has been heard. ``clock`` is in seconds, from any origin."""
         if self._signal.angles is None:
             return None
-        before, newest = self._clock.now, self._spoken[-1]
+        before = self._clock.now
         self._clock.advance(clock)
         self._watch_links(self._clock.now - before)
         self._follow_stage()
@@ -164,12 +155,11 @@ class Player:
             self._begin(self._signal.angles)
         elif not self.match.finished:
             self._play(self.match)
-        return self._speak(new_round=self._spoken[-1] is not newest)
+        return self._speak()
 
     def _watch_links(self, elapsed: float) -> None:
-        match = self.match
-        finished = match is not None and match.finished
-        turn = None if finished else self._spoken[-1].turn
+        finished = self._finished
+        turn = None if self.match is None or finished else self.match.action.turn
         starting = self._clock.now < self.timing.timeout
         for link in self.links.values():
             accepted = link.accepted
@@ -190,7 +180,7 @@ class Player:
         furthest = max((each for each in stages if each.table == table), default=self._stage)
         if furthest.attempt > attempt:
             self._enter(Stage(table, furthest.attempt, 0))
-        elif self.match is not None and self.match.finished:
+        elif self._finished:
             rested = self._clock.now - self._since >= self.team.protocol.replay_period
             if furthest > self._stage or (rested and self._signal.taken > self._played_with):
                 self._enter(Stage(table, attempt, replay + 1))
@@ -217,7 +207,7 @@ class Player:
         elif (gains := self._plan(self.group)) is not None:
             self.match, self.planning = Match(stage, self.group, gains, self.me, signal), False
             self._played_with, self._since = self._signal.taken, now
-            self._spoken.append(self.match.action)
+            self._voice.play(self.match.action)
 
     def _play(self, match: Match) -> None:
         turn = match.action.turn
@@ -242,7 +232,7 @@ class Player:
             return
         self._since = self._clock.now
         if not match.finished:
-            self._spoken.append(match.action)
+            self._voice.play(match.action)
         self._adopt(match)
 
     def _check_gains(self, neighbour: int, match: Match) -> None:
@@ -274,41 +264,27 @@ class Player:
             if link.up and (link.view is None or link.view.stage.table != self.table.digest)
         ]
 
-    def _speak(self, new_round: bool) -> Speech | None:
+    def _speak(self) -> Speech | None:
+        voice, links = self._voice, self.links
         now, waited = self._clock.now, self._waited() - self.timing.quick
-        missed = tuple(other for other, link in self.links.items() if link.overdue)
+        missed = tuple(other for other, link in links.items() if link.overdue)
         called = tuple(self.awaited()) if waited > 0 else ()
-        if not (new_round or self._voice.view_due(now, bool(missed), waited if called else 0.0)):
+        if not voice.is_due(now, bool(missed), waited if called else 0.0):
             return None
-        self._serial += 1
         view = View(
-            self.team.fingerprint,
-            self.me,
-            self.table.own.life,
-            self._serial,
-            tuple(other for other, link in self.links.items() if link.accepted),
-            called,
-            missed,
-            self._stage,
-            {action.turn: seal(action, self._noise) for action in self._spoken},
-            self.table.records if self._out_of_step() else {},
+            team=self.team.fingerprint,
+            sender=self.me,
+            life=self.table.own.life,
+            serial=voice.serial,
+            accepts=tuple(other for other, link in links.items() if link.accepted),
+            calls=called,
+            misses=missed,
+            stage=self._stage,
+            seals={action.turn: seal(action, self._noise) for action in voice.actions},
+            records=self.table.records if self._out_of_step() else {},
         )
-        action = None
-        if new_round:
-            action = self._spoken[-1]
-        elif self._voice.action_due(now, idle=self.match is not None and self.match.finished):
-            action = self._repetition()
-        self._voice.spoke(now, with_action=action is not None)
-        return Speech(encode(view), action)
-
-    def _repetition(self) -> Action:
-        """Neighbours are never more than a turn apart, so the last two actions cover any loss."""
-        older, newer = self._spoken[0], self._spoken[-1]
-        asking = [
-            link for link in self.links.values() if link.up and link.is_waiting_in(older.turn)
-        ]
-        self._repeated = older if asking and self._repeated is not older else newer
-        return self._repeated
+        idle = self._finished and all(link.up for link in links.values())
+        return Speech(encode(view), voice.speak(now, idle, links.values()))
 
     def _report_on(self, neighbour: int, problem: str) -> None:
         self._report(f"{self.team.names[neighbour]} {problem}")

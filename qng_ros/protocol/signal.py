@@ -61,7 +61,7 @@ class Signal:
     def level(self, declared: int, now: float) -> int:
         """How many readings the signal is worth, as a power of two, given the level so far.
 
-        Coarse steps keep new plans rare, and cost at most 6 % in standard deviation.
+        Such coarse steps keep new plans rare, and cost little accuracy.
         """
         worth = max(self._worth_now(now), 1.0)
         if _SLACK * 2**declared <= worth < 2 ** (declared + 1):

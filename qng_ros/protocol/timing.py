@@ -1,4 +1,4 @@
-"""The protocol's periods, all fixed shares of the one timeout, and the clock that they run on."""
+"""The protocol's periods, which follow from the one timeout, and the clock that they run on."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ class Timing:
         self.timeout = timeout
         self.overdue = 0.45 * timeout  # a neighbour that is silent this long is called
         self.beat = timeout / 4  # between the views of a robot with nothing to say
-        self.quick = timeout / 20  # between those of one in a hurry
+        self.quick = min(timeout / 20, 0.1)  # between those of one in a hurry
 
 
 class Stopwatch:

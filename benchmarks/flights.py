@@ -11,6 +11,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import sys
 import time
 from typing import NamedTuple
 
@@ -176,6 +177,9 @@ def main() -> int:
         if min(outcome[:4]) < 0 or outcome.stuck:
             failures += 1
             print(f"seed {seed} failed: {outcome}", flush=True)
+        if len(outcomes) % 100 == 0:
+            room = np.array(outcomes, dtype=float)[:, :4].min()
+            print(f"{len(outcomes)} flown, least room {room:.3f} m", file=sys.stderr)
 
     table = np.array(outcomes, dtype=float)
     print(f"{args.flights} flights, {seconds / 3600:.1f} h in {time.process_time():.0f} s of CPU")

@@ -155,9 +155,9 @@ class Controller:
             lands = self._team.flight.at_end == "land"
             modes.enter(Mode.LANDING if lands else Mode.HOLDING, now, why)
         elif modes.mode is Mode.LANDING and modes.vehicle is None:  # an autopilot knows better
-            free = not (self._gave_way(now) or self.guidance.sidestepping)
-            pressing = self._steering is Mode.LANDING and free
             height = float(fix.position[2]) - self._ground
+            held_up = height > _AIRBORNE and (self._gave_way(now) or self.guidance.sidestepping)
+            pressing = self._steering is Mode.LANDING and not held_up
             if self._planar or self._touchdown.check(now, height, pressing):
                 modes.enter(Mode.GROUNDED, now, "it has landed")
 
@@ -195,10 +195,11 @@ class Controller:
         observer.learn(elapsed, fix.velocity, aloft and mode is not Mode.LANDING)
         rest = fix.position + safety.lag * observer.velocity
         vertical = mode in (Mode.TAKING_OFF, Mode.LANDING)
+        self.guidance.sidestepping &= bool(aloft)
         if mode is not self._steering:
             self.guidance.restart(rest, self._velocity)
             self._steering = mode
-        if vertical and self._gave_way(now):
+        if vertical and aloft and self._gave_way(now):
             station, upwards = self.guidance.station, mode is Mode.TAKING_OFF
             spot = clear_spot(self._team, self._sky, self._index, station, upwards)
             if spot is not None:
@@ -208,7 +209,9 @@ class Controller:
         wanted = limited(wanted * LEVEL if self._planar else wanted, self._top_speed)
         wanted = towards(self._velocity, wanted, safety.max_acceleration * elapsed)
         floor = None if vertical else safety.floor + max(self._ground, 0.0)
-        verdict = self._guard.check(now, fix, wanted, floor)
+        still = mode is Mode.HOLDING or (mode is Mode.FLYING and self.guidance.pace.stopped)
+        spot = self.guidance.station if still else None
+        verdict = self._guard.check(now, fix, wanted, floor, spot)
         if verdict.obstacle is not None and length(verdict.velocity - wanted) > _NOTICEABLE:
             self._obstacle = now, verdict.obstacle
         self._velocity = limited(verdict.velocity, self._top_speed)

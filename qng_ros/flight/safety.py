@@ -20,7 +20,7 @@ from qng_ros.team.formation import airspace, top_speed
 _PASSES = 20  # of the projection; it mostly ends after two
 _CLOSE_ENOUGH = 1e-3  # m/s
 _RETURN_SPEED = 1.0  # m/s, from outside the airspace
-_SINKING = 0.1  # m/s
+_SLOW = 0.2  # m/s
 _DETOUR_BIAS = 0.3  # how strongly a robot prefers its usual way round to the side that it leans to
 
 
@@ -47,24 +47,29 @@ class Guard:
         low, high = airspace(team)
         self._low, self._high = (low + safety.margin).tolist(), (high - safety.margin).tolist()
 
-    def check(self, now: float, fix: Fix, wanted: Array, floor: float | None) -> Verdict:
-        """The safe velocity over the ground. ``floor`` is None in take-off and landing."""
+    def check(
+        self, now: float, fix: Fix, wanted: Array, floor: float | None, spot: Array | None
+    ) -> Verdict:
+        """The safe velocity over the ground.
+
+        ``floor`` is None in take-off and landing. ``spot`` is where the robot wants to stand still.
+        """
         rest = fix.position + self._braking.run_on(fix.velocity)
         slowest, fastest = self._box(rest, floor)
         velocity = np.minimum(np.maximum(wanted, slowest), fastest)
-        normals, bounds = self._separation(now, fix.position, rest)
+        centres, normals, bounds = self._separation(now, fix.position, rest)
         excess = normals @ velocity - bounds
         obstacle = int(excess.argmax())
         if excess[obstacle] <= 0:
             return Verdict(velocity, None)
-        side = self._way_round(
-            velocity, normals[obstacle], obstacle, over=wanted[2] > -_SINKING or floor is not None
-        )
-        detour = velocity + side * min(float(excess[obstacle]), length(velocity))
+        if spot is None or not self._occupies(now, obstacle, centres[obstacle], spot):
+            over = floor is not None or wanted[2] > -_SLOW
+            side = self._way_round(velocity, normals[obstacle], obstacle, over)
+            velocity = velocity + side * min(float(excess[obstacle]), length(velocity))
         near = bounds < self._top_speed
         # Keeping a distance may delay the way back into the airspace, but never leads farther out.
         slowest, fastest = np.minimum(slowest, 0.0), np.maximum(fastest, 0.0)
-        velocity = _project(detour, normals[near], bounds[near], slowest, fastest)
+        velocity = _project(velocity, normals[near], bounds[near], slowest, fastest)
         return Verdict(limited(velocity, self._top_speed), obstacle)
 
     def _box(self, rest: Array, floor: float | None) -> tuple[Array, Array]:
@@ -77,8 +82,8 @@ class Guard:
             slowest[2] = fastest[2] = 0.0
         return np.minimum(slowest, _RETURN_SPEED), np.maximum(fastest, -_RETURN_SPEED)
 
-    def _separation(self, now: float, position: Array, rest: Array) -> tuple[Array, Array]:
-        """For each vehicle, the unit vector towards it and the most speed allowed that way."""
+    def _separation(self, now: float, position: Array, rest: Array) -> tuple[Array, Array, Array]:
+        """Each vehicle's position, the unit vector to it, and the most speed allowed that way."""
         sky, braking = self._sky, self._braking
         ages = now - sky.times
         velocities = sky.velocities
@@ -102,7 +107,7 @@ class Guard:
             gentle + (velocities * normals).sum(axis=1), np.maximum(gaps / braking.reaction, gentle)
         )
         bounds[~sky.known] = bounds[self._index] = np.inf
-        return (normals * LEVEL if self._planar else normals), bounds
+        return centres, (normals * LEVEL if self._planar else normals), bounds
 
     def _nearest_possible(self, other: int, position: Array) -> Array:
         """The nearest point where a silent vehicle could be.
@@ -116,6 +121,12 @@ class Guard:
         nearest: Array = start + level * min(max(share, 0.0), 1.0)
         nearest[2] = min(position[2], start[2] + max(run[2], 0.0))
         return nearest
+
+    def _occupies(self, now: float, other: int, centre: Array, spot: Array) -> bool:
+        """Whether a vehicle stays on the spot, so that a way round it would lead in circles."""
+        silent = now - self._sky.times[other] > self._timeout
+        still = silent or length(self._sky.velocities[other]) < _SLOW
+        return bool(still and length(centre - spot) < self._clearance + self._margin)
 
     def _way_round(self, velocity: Array, normal: Array, other: int, over: bool) -> Array:
         """A unit vector past an obstacle: the side that the robot leans to, else over and right.

@@ -38,7 +38,7 @@ def test_a_random_flight_keeps_every_limit(random_flight, seed):
 
 
 def test_the_random_flights_do_collide_without_the_guard(random_flight, monkeypatch):
-    monkeypatch.setattr(Guard, "check", lambda self, now, fix, wanted, floor: Verdict(wanted, None))
+    monkeypatch.setattr(Guard, "check", lambda self, now, fix, wanted, *_: Verdict(wanted, None))
     assert random_flight(19)[1].distance < 0
 
 
@@ -91,6 +91,16 @@ def test_the_team_stops_at_a_limit_as_a_formation(limit, safety, axis):
     assert said(flight, f"r2: stopped: the formation is at the {limit}")
     flight.point(towards(180, -10))
     assert travel(flight, 3)[:, 0].max() < -3
+
+
+def test_a_robot_whose_station_is_taken_waits_beside_it():
+    flight = under_way([(0, 0), (-3, 0)], safety={"fence": {"east": [-9, 6]}}, simulation=CALM)
+    flight.run(3)
+    flight.kill(0)
+    flight.pilots[0] = np.zeros(3)
+    flight.run(14)
+    assert np.abs(travel(flight, 2)[1]).max() < 0.15
+    assert 1 < np.linalg.norm(np.diff(flight.vehicles.positions, axis=0)) < 1.4
 
 
 def test_a_robot_outside_the_fence_comes_back_in_and_may_not_take_off_there():

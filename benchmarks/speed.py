@@ -151,7 +151,7 @@ def step_seconds(degree: int) -> float:
     return statistics.median(times)
 
 
-def receive_seconds(degree: int) -> float:
+def receive_seconds(degree: int, events: bool) -> float:
     """What rclpy's executor spends handing one round's messages to callbacks that only count.
 
     The messages are already waiting, and neither publishing nor DDS's own threads are counted.
@@ -161,7 +161,11 @@ def receive_seconds(degree: int) -> float:
     os.environ.update(local)
     import rclpy
     from geometry_msgs.msg import Vector3Stamped
-    from rclpy.executors import SingleThreadedExecutor
+
+    if events:
+        from rclpy.experimental import EventsExecutor as Executor
+    else:
+        from rclpy.executors import SingleThreadedExecutor as Executor
 
     from qng_ros.nodes.runtime import make_node
     from qng_ros.nodes.topics import INPUT, OUTPUT
@@ -174,7 +178,7 @@ def receive_seconds(degree: int) -> float:
         publishers = [sender.create_publisher(Vector3Stamped, each, OUTPUT) for each in topics]
         for topic in topics:
             receiver.create_subscription(Vector3Stamped, topic, received.append, INPUT)
-        executor = SingleThreadedExecutor()
+        executor = Executor()
         executor.add_node(receiver)
         times: list[float] = []
         deadline = time.monotonic() + 60
@@ -216,13 +220,14 @@ def targets() -> int:
     ]
     degree = int(statistics.median_high(map(len, graph("geometric50"))))
     step = step_seconds(degree)
-    try:
-        receive = receive_seconds(degree)
-    except ImportError:
-        print(f"one step takes {step * 1e6:.0f} µs; without rclpy there is nothing to compare")
-    else:
+    for executor, events in (("default executor", False), ("events executor", True)):
+        try:
+            receive = receive_seconds(degree, events)
+        except ImportError:
+            print(f"one step takes {step * 1e6:.0f} µs; there is no rclpy with the {executor}")
+            continue
         measured = f"{step * 1e6:.0f} µs = 1 / {receive / step:.0f} of {receive * 1e6:.0f} µs"
-        work = f"one step with {degree} neighbours, against receiving"
+        work = f"one step with {degree} neighbours, against rclpy's {executor}"
         rows.append((work, measured, "1 / 10", step <= receive / 10))
 
     print(f"T = {baseline:.1f} s\n\n| Work | Measured | Target | Met |\n|---|---|---|---|")

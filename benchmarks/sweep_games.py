@@ -96,7 +96,7 @@ def random_game(seed: int, most_agents: int = 50) -> tuple[Game, str]:
     correlated = states > 1 and rng.random() < 0.5
     if states > 1 and (correlated or kind == "quadratic"):
         most_agents = min(most_agents, JOINT_SIGNALS // states)
-    agents = int(rng.integers(2, most_agents + 1))
+    agents = int(rng.integers(2, most_agents + 1, 2).min())  # large games are slow, so rarer
     graph = GRAPHS[rng.integers(len(GRAPHS))]
     neighbours = random_graph(graph, agents, rng)
     ratio = float(rng.choice([1, 3, 30]))

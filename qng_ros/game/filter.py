@@ -1,8 +1,4 @@
-"""The Quadratic Network Game filter, as it runs on board one agent.
-
-The paper's filter carries its estimate of every signal. This one carries only its whitened
-innovations w, which hold the same information; everything else is a row of gains times w.
-"""
+"""The Quadratic Network Game filter, as it runs on board one agent."""
 
 from __future__ import annotations
 
@@ -14,92 +10,14 @@ import numpy as np
 
 from qng_ros.errors import GameError
 from qng_ros.game.arrays import Array, shaped_array
-from qng_ros.game.gains import Gains, share_of
+from qng_ros.game.belief import Belief
+from qng_ros.game.gains import Gains
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-
-def whiten(factor: Array, whitener: Array, innovation: Array) -> Array:
-    """Solve factor · w = innovation, given the inverse of factor.
-
-    The inverse alone would lose six digits. One step of refinement gets them back.
-    """
-    rough = whitener @ innovation
-    return np.asarray(rough + whitener @ (innovation - factor @ rough))
-
-
-class Belief:
-    """The arithmetic of one agent's filter, unchecked, for many trials at once.
-
-    Vectors go in and out as columns, one for each trial: signals are (m, trials).
-    """
-
-    def __init__(self, gains: Gains, index: int, signals: Array) -> None:
-        self.neighbours, self.tables = share_of(gains, index)
-        self.round = 0
-        self._index = index
-        self._signals = signals
-        self._width = width = self.tables.state_gains.shape[-1]
-        self._parts = parts = gains.game.states // width
-        self._trials = trials = signals.shape[1]
-        self._step = len(self.neighbours) * width
-        self._innovations = np.zeros((parts, gains.rounds * self._step, trials))
-
-        # Actions are measured from the anchors G_j x_i, so that θ cancels. The rounding of that
-        # product grows with θ and would be amplified, so it is carried along as a second number.
-        exact = self.tables.state_gains.astype(np.longdouble) @ signals.reshape(
-            parts, 1, width, trials
-        )
-        anchors = exact.astype(float)
-        remainders = (exact - anchors).astype(float)
-        self._own_anchor, self._own_remainder = anchors[:, 0], remainders[:, 0]
-        self._anchors = anchors[:, 1:].reshape(parts, self._step, trials)
-        self._remainders = remainders[:, 1:].reshape(parts, self._step, trials)
-
-    def action(self) -> Array:
-        """(m, trials)."""
-        offset = self.tables.action[:, self.round] @ self._innovations
-        action: Array = self._own_anchor + (self._own_remainder + offset)
-        return action.reshape(self._signals.shape)
-
-    def estimate(self) -> Array:
-        """E[θ] = x_i - E[x_i - θ], (m, trials)."""
-        own_noise = self.tables.noise[:, self._index] @ self._innovations
-        return np.asarray(self._signals - own_noise.reshape(self._signals.shape))
-
-    def signal_estimates(self) -> Array:
-        """E[x_j] = x_i + E[x_j - θ] - E[x_i - θ], (N, m, trials)."""
-        noise = self._by_agent(self.tables.noise @ self._innovations[:, None])
-        return np.asarray(self._signals + (noise - noise[self._index]))
-
-    def predicted(self) -> Array:
-        """The neighbours' expected actions this round, (d, m, trials). Not for the last round."""
-        expected = self._anchors + self._expected_offsets()
-        return self._by_agent(expected.reshape(self._parts, -1, self._width, self._trials))
-
-    def whitened(self, actions: Array) -> Array:
-        """What is new in the neighbours' actions, (d, m, trials), in standard deviations."""
-        by_part = actions.reshape(len(actions), self._parts, self._width, self._trials)
-        seen = by_part.swapaxes(0, 1).reshape(self._anchors.shape)
-        innovation = (seen - self._anchors) - self._expected_offsets()
-        now = slice(self.round * self._step, (self.round + 1) * self._step)
-        factor = self.tables.prediction[:, now, now]
-        return whiten(factor, self.tables.whitener[:, self.round], innovation)
-
-    def absorb(self, whitened: Array) -> None:
-        """Go on to the next round."""
-        start = self.round * self._step
-        self._innovations[:, start : start + self._step] = whitened
-        self.round += 1
-
-    def _expected_offsets(self) -> Array:
-        start = self.round * self._step
-        rows = self.tables.prediction[:, start : start + self._step, :start]
-        return np.asarray(self._remainders + rows @ self._innovations[:, :start])
-
-    def _by_agent(self, by_part: Array) -> Array:
-        return by_part.swapaxes(0, 1).reshape(by_part.shape[1], *self._signals.shape)
+# Beyond this, the gains could make an action overflow.
+_LARGEST_ACTION = 1e150
 
 
 class QngFilter:
@@ -119,6 +37,7 @@ class QngFilter:
         column = shaped_array(signal, f"the signal of agent {index}", (gains.game.states,))[:, None]
         self._belief = Belief(gains, index, column)
         self._index = index
+        self._state_gains = gains.game.state_gains
         self._expected = frozenset(self._belief.neighbours)
 
     @property
@@ -139,10 +58,7 @@ class QngFilter:
     @property
     def covariance(self) -> Array:
         """The error covariance of `estimate`, (m, m)."""
-        blocks = self._belief.tables.covariance[:, self.round]
-        if blocks.shape[-1] == self._states:
-            return np.array(blocks[0])
-        return np.asarray(np.eye(self._states) * blocks[:, 0, 0])
+        return self._belief.covariance()
 
     @property
     def signal_estimates(self) -> Array:
@@ -159,9 +75,7 @@ class QngFilter:
         if self.round < self._rounds:
             expected = self._belief.predicted()[..., 0]
         else:
-            gains = self._belief.tables.state_gains[:, 1:]
-            by_part = gains @ self.estimate.reshape(-1, 1, gains.shape[-1], 1)
-            expected = by_part.swapaxes(0, 1).reshape(-1, self._states)
+            expected = self._state_gains[list(self._belief.neighbours)] @ self.estimate
         return dict(zip(self._belief.neighbours, expected, strict=True))
 
     def surprise(self, actions: Mapping[int, ArrayLike]) -> float:
@@ -181,12 +95,12 @@ class QngFilter:
         Past the last round nothing changes. A missing or extra neighbour, a wrong shape or a
         number that is not finite raises `GameError`, and leaves the filter as it was.
         """
-        if self.round < self._rounds:
+        if self._belief.round < self._rounds:
             self._belief.absorb(self._whitened(actions))
 
-    def _whitened(self, actions: Mapping[int, ArrayLike]) -> Array:
+    def _whitened(self, actions: Mapping[int, ArrayLike]) -> list[Array]:
         neighbours = self._belief.neighbours
-        if not isinstance(actions, Mapping):
+        if not isinstance(actions, (dict, Mapping)):
             raise GameError("actions must map each neighbour's index to its action")
         if actions.keys() != self._expected:
             missing = [f"neighbour {j} is missing" for j in neighbours if j not in actions]
@@ -200,7 +114,7 @@ class QngFilter:
         except ValueError:
             seen = np.empty(0)
         plain = seen.shape == (len(neighbours), self._states) and seen.dtype == float
-        if not (plain and np.abs(seen).max() < _LARGEST_ACTION):
+        if not (plain and np.vdot(seen, seen) < _LARGEST_ACTION):
             seen = np.array([self._checked(j, actions[j]) for j in neighbours])
         return self._belief.whitened(seen)
 
@@ -210,6 +124,3 @@ class QngFilter:
         if np.abs(array).max() >= _LARGEST_ACTION:
             raise GameError(f"{name} is {array.tolist()}, which is too large to compute with")
         return array
-
-
-_LARGEST_ACTION = 1e150

@@ -34,6 +34,11 @@ _SHARED_CHANNELS = 48
 _WORTHWHILE = 0.9
 # Errors within this factor count as equal.
 _ALIKE = 1.02
+# A stiff game on a thin graph can creep on for hundreds of rounds, each dearer than the last.
+# Past this round it stops short, once it is this near.
+_STIFF = 20.0
+_LATE_ROUND = 64
+_NEAR_ENOUGH = 1e-2
 
 
 class Progress(NamedTuple):
@@ -100,7 +105,8 @@ class _Planner:
 
         shared = game.agents > _SMALL_TEAM and not game.observation_noise
         self._channels = colouring(game.neighbours, _SHARED_CHANNELS if shared else game.agents)
-        strain = game.agents * max(part.stiffness for part in self._distinct)
+        self._stiffness = max(part.stiffness for part in self._distinct)
+        strain = game.agents * self._stiffness
         self.floors = FLOORS[2 if shared else 1 if strain > _MOST_STRAIN else 0 :]
 
         rounds = self._span
@@ -145,6 +151,8 @@ class _Planner:
         """The last round worth playing, or None while planning should go on."""
         latest = len(accuracies) - 1
         if accuracies[-1] <= max(self._tolerance, _FINEST * floor):
+            return latest
+        if self._stiffness > _STIFF and latest >= _LATE_ROUND and accuracies[-1] <= _NEAR_ENOUGH:
             return latest
         best = min(accuracies)
         as_good = [t for t, accuracy in enumerate(accuracies) if accuracy <= _ALIKE * best]

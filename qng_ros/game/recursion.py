@@ -197,7 +197,7 @@ class Recursion:
                 tables[agent] = Tables(
                     state_gains=part.state_gains[[agent, *part.neighbours[agent]]][None],
                     prediction=prediction[slot, :, :real, :, :real].reshape(1, size, size),
-                    whitener=whitener[None, slot, :, :real, :real],
+                    whitener=whitener[None, slot, :, :real, :real].copy(),
                     action=action[slot, ..., :real].reshape(1, rounds + 1, part.width, size),
                     noise=noise[slot, ..., :real].reshape(1, part.agents, part.width, size),
                     covariance=covariances[None, agent],

@@ -1,10 +1,10 @@
 """Play the gains while they are being planned, to catch a plan that rounding would ruin.
 
-Two kinds of draw go through the filters' own arithmetic, and the innovations they produce are
-compared with the planned ones. *Real* draws have seeded signals, and show what rounding does on
-this machine. That is chance, so it only serves as a backstop. *Model* draws have no signal at
-all, only seeded errors of the size of a rounding. Their outcome depends on the gains alone, so
-every machine finds the same number and makes the same choice of floor.
+Two kinds of draw go through the steps of `Belief`, a batch of agents at a time, and the
+innovations they produce are compared with the planned ones. *Real* draws have seeded signals, and
+show what rounding does on this machine. That is chance, so it only serves as a backstop. *Model*
+draws have no signal at all, only seeded errors of the size of a rounding. Their outcome depends
+on the gains alone, so every machine finds the same number and makes the same choice of floor.
 """
 
 from __future__ import annotations
@@ -15,7 +15,6 @@ from functools import lru_cache
 import numpy as np
 
 from qng_ros.game.arrays import Array
-from qng_ros.game.filter import whiten
 from qng_ros.game.knowledge import Lesson
 
 _DRAWS = 4  # of each kind; the real ones come first
@@ -65,7 +64,8 @@ class Rehearsal:
         past = self._innovations.get(batch)
         if past is not None:
             seen -= lesson.known @ past
-        new = whiten(lesson.factor, lesson.whitener, seen)
+        rough = lesson.whitener @ seen
+        new = rough + lesson.whitener @ (seen - lesson.factor @ rough)
         self._innovations[batch] = new if past is None else np.concatenate([past, new], axis=1)
         planned = lesson.rows[..., : len(self._truth)] @ self._truth
         self._worst = np.maximum(self._worst, np.abs(new - planned).max(axis=(0, 1)))

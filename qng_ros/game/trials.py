@@ -9,8 +9,8 @@ import numpy as np
 
 from qng_ros.errors import GameError
 from qng_ros.game.arrays import Array, shaped_array
+from qng_ros.game.belief import Belief
 from qng_ros.game.definition import checked_signals
-from qng_ros.game.filter import Belief
 from qng_ros.game.gains import Gains
 
 if TYPE_CHECKING:

@@ -9,7 +9,9 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
+from std_msgs.msg import String
 
+from qng_ros.flight.words import Mode
 from qng_ros.nodes import topics
 from qng_ros.nodes.health import Health, HealthPublisher, Level
 from qng_ros.nodes.runtime import SteadyNode, seconds, spin
@@ -23,6 +25,7 @@ _HEALTH_PERIOD = 1.0
 _LAST_STOPS = 6  # one watch period apart
 _LEVELS = {
     Condition.FOLLOWING: Level.OK,
+    Condition.GROUNDED: Level.OK,
     Condition.NO_COMMAND: Level.OK,
     Condition.NO_ODOMETRY: Level.WARN,
 }
@@ -53,6 +56,9 @@ class VehicleTopics:
         node.create_subscription(kind, interface.odometry_topic, self._hear_vehicle, topics.LATEST)
         node.create_subscription(
             TwistStamped, topics.topic(robot.name, "cmd_vel"), self._hear_robot, topics.LATEST
+        )
+        node.create_subscription(
+            String, topics.topic(robot.name, "mode"), self._hear_mode, topics.LATEST
         )
 
     def watch(self, now: float) -> None:
@@ -96,6 +102,9 @@ class VehicleTopics:
         in_team_frame = message.header.frame_id in (topics.FRAME, "")
         self._adapter.hear_robot(now, _xyz(message.twist.linear) if in_team_frame else None)
         self._send(self._adapter.setpoint(now))
+
+    def _hear_mode(self, message: String) -> None:
+        self._adapter.hear_mode(seconds(self._node), message.data == Mode.GROUNDED.value)
 
     def _tell_robot(self, now: float, state: State) -> None:
         message = self._odometry

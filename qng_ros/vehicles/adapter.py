@@ -19,6 +19,7 @@ from qng_ros.vehicles.adapter_interface import Interface
 STOP = Setpoint()  # the same in every frame, so it needs no odometry
 
 _LARGEST = 1e9  # no position or velocity is near this; anything beyond is a fault, like NaN
+_MODE_LIFETIME = 1.0  # seconds; a robot says its mode several times in that
 _ALIGNED = math.cos(math.radians(1.0) / 2)  # the product of two quaternions 1° apart
 
 
@@ -26,6 +27,7 @@ class Condition(Enum):
     """Whether commands reach the vehicle and, if not, why."""
 
     FOLLOWING = "following"
+    GROUNDED = "idle: the robot is on the ground"
     NO_ODOMETRY = "waiting for odometry"
     NO_COMMAND = "waiting for a command"
     BAD_ODOMETRY = "stopped: the vehicle's pose is not finite, or its quaternion is not of length 1"
@@ -35,12 +37,14 @@ class Condition(Enum):
 
 
 class Adapter:
-    """One vehicle's watchdog. It says nothing to the vehicle until its robot has commanded it."""
+    """One vehicle's watchdog. It leaves the vehicle alone until it has heard from its robot."""
 
     def __init__(self, robot: Robot, interface: Interface) -> None:
         self._frames = Frames(robot, interface)
         self._settings = robot.vehicle
         self._turns_with_body = interface.command_frame != "world"
+        self._streams_on_the_ground = interface.streams_on_the_ground
+        self._grounded_at = -math.inf
         self._state: State | None = None
         self._state_at: float | None = None
         self._stamp = 0.0
@@ -68,6 +72,10 @@ class Adapter:
         self._velocity = np.array(velocity_in_team) if usable else None
         self._velocity_at = now
 
+    def hear_mode(self, now: float, grounded: bool) -> None:
+        """A robot on the ground sends no commands, and that silence is no fault."""
+        self._grounded_at = now if grounded else -math.inf
+
     def condition(self, now: float) -> Condition:
         """Judge both inputs. One from the future, after a simulator's reset, is stale too."""
         if self._state_at is None:
@@ -76,16 +84,20 @@ class Adapter:
             return Condition.STALE_ODOMETRY
         if self._state is None:
             return Condition.BAD_ODOMETRY
-        if self._velocity_at is None:
-            return Condition.NO_COMMAND
-        if not 0 <= now - self._velocity_at <= self._settings.timeout:
-            return Condition.STALE_COMMAND
+        if self._velocity_at is None or not 0 <= now - self._velocity_at <= self._settings.timeout:
+            if 0 <= now - self._grounded_at <= _MODE_LIFETIME:
+                return Condition.GROUNDED
+            return Condition.NO_COMMAND if self._velocity_at is None else Condition.STALE_COMMAND
         return Condition.BAD_COMMAND if self._velocity is None else Condition.FOLLOWING
 
     def setpoint(self, now: float) -> Setpoint | None:
         """What to send now, if anything. Ask after every input, and on a timer."""
         velocity, state = self._velocity, self._state
-        if self.condition(now) is not Condition.FOLLOWING or velocity is None or state is None:
+        condition = self.condition(now)
+        if condition is Condition.GROUNDED and self._streams_on_the_ground:
+            self._sent_for = None
+            return STOP
+        if condition is not Condition.FOLLOWING or velocity is None or state is None:
             return self._stop(now)
         if self._stopping_since is None and self._already_sent(velocity, state):
             return None

@@ -33,6 +33,7 @@ class Interface:
     command_type: CommandType = "twist"
     command_frame: CommandFrame = "world"
     horizontal_gain: float = 1.0  # makes up for a vehicle that falls short of what it is asked
+    streams_on_the_ground: bool = False  # PX4 enters Offboard only while setpoints arrive
 
 
 PRESETS = {
@@ -42,6 +43,7 @@ PRESETS = {
         odometry_origin="place",
         command_topic="mavros/setpoint_velocity/cmd_vel",
         command_type="twist_stamped",
+        streams_on_the_ground=True,
     ),
     "ground": Interface(odometry_origin="place", command_frame="steered"),
 }

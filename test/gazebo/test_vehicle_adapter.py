@@ -185,6 +185,16 @@ def test_a_silent_robot_means_stop_then_release_and_its_return_means_follow():
     assert later(99.6) == STOP
 
 
+@pytest.mark.parametrize(("preset", "idle"), [("generic", None), ("mavros", STOP)])
+def test_a_robot_on_the_ground_is_no_fault_and_only_px4_is_fed_meanwhile(preset, idle):
+    adapter = adapter_with(f"preset: {preset}")
+    adapter.hear_mode(1.0, grounded=True)
+    adapter.hear_vehicle(1.0, Report(1.0, STILL, LEVEL, STILL))
+    assert (adapter.condition(1.0), adapter.setpoint(1.0)) == (Condition.GROUNDED, idle)
+    adapter.hear_vehicle(3.0, Report(3.0, STILL, LEVEL, STILL))
+    assert (adapter.condition(3.0), adapter.setpoint(3.0)) == (Condition.NO_COMMAND, None)
+
+
 def test_a_driver_that_repeats_its_last_pose_counts_as_stale():
     adapter = flying()
     assert adapter.hear_vehicle(10.6, Report(1.0, STILL, LEVEL, STILL)) is None

@@ -66,6 +66,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str], source: str) ->
     problem = f"this is not valid YAML ({error.problem})"
     if "\t" in lines[line - 1]:
         advice = "indent with spaces, not tabs"
+    elif lines[line - 1].startswith("```"):
+        advice = "remove the lines of backticks"
     elif error.context_mark and "flow" in (error.context or ""):
         advice = f"check the commas and the bracket opened on line {error.context_mark.line + 1}"
     else:

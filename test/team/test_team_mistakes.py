@@ -60,6 +60,7 @@ def mistake_in(text):
         ("type: edges", "type: ring", 10, "network.edges", "set type: edges"),
         ("version: 1", "version: 2\nwings: 4", 2, "version", "upgrade qng_ros"),
         ("version: 1", "", 4, "version", "missing"),
+        ("version: 1", "```yaml\nversion: 1", 2, "", "backticks"),
         ("  speed", "\tspeed", 23, "", "not tabs"),
         ("[4, 0, 0]", "[4, 0, 0", 16, "", "bracket opened on line 16"),
         ("speed: 1.0", "speed: !!python/object:os.system x", 23, "speed", "tags"),

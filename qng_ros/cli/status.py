@@ -18,17 +18,6 @@ if TYPE_CHECKING:
 
 _PLAY = ["robot", "mode", "game", "round", "group", "hears"]
 _COLUMNS = [*_PLAY, "heading", "take-off", "±", "waiting for"]
-    "robot",
-    "mode",
-    "game",
-    "round",
-    "group",
-    "hears",
-    "heading",
-    "take-off",
-    "±",
-    "waiting_for",
-]
 _WATCH_PERIOD = 1.0  # seconds
 _CLEAR_SCREEN = "\x1b[H\x1b[J"
 

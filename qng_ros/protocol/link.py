@@ -39,7 +39,7 @@ class Link:
         self._seals: dict[Turn, str] = {}
         self._actions: dict[Turn, Action] = {}
         self._unsealed: deque[Action] = deque()  # these came before their seal, or have none
-        self._unsealed_for = 0.0  # how long there have been any
+        self._unsealed_for = 0.0  # how long the first has been first
         self._view_age = 0.0
         self._action_age = 0.0
         self._withheld = 0.0  # how long a sealed action has been waited for
@@ -90,6 +90,8 @@ class Link:
         self._view_age = 0.0
         for turn, sealed in view.seals.items():
             _remember(self._seals, turn, sealed)
+        if self._unsealed and self._unsealed[0].turn in self._seals:
+            self._unsealed_for = 0.0
         for action in [each for each in self._unsealed if each.turn in self._seals]:
             self._unsealed.remove(action)
             self._check(action)

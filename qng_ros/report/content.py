@@ -13,6 +13,7 @@ from qng_ros.record.measures import Measures
 from qng_ros.record.run import PlayedGame, Run, Series
 from qng_ros.record.sampling import spells
 from qng_ros.report.events import events, missing_neighbours
+from qng_ros.report.figures.style import PALETTE
 from qng_ros.report.uncertainty import Uncertainties, stated
 from qng_ros.team.angles import Array, nearest_branch
 
@@ -44,6 +45,7 @@ def page_content(run: Run) -> dict[str, Any]:
         "duration": run.duration,
         "gameType": team.game.type,
         "teamText": team.text,
+        "palette": PALETTE,
         "edges": team.edges,
         "step": float(times[1] * stride) if len(times) > 1 else 1.0,
         "robots": [
@@ -53,7 +55,7 @@ def page_content(run: Run) -> dict[str, Any]:
         "truth": _truth(run, degrees),
         "games": [games[game] for game in shown],
         "lastGame": shown.index(measured.last_game) if measured.last_game else None,
-        "gamesLeftOut": len(run.games) - len(shown),
+        "gamesLeftOut": sum(game.last_round > 0 and game not in shown for game in run.games),
         "gameSpans": [[round(g.start, 2), round(g.end, 2), g.finished] for g in run.games],
         "events": [
             {"time": event.time, "kind": event.kind, "text": event.sentence(team.names)}

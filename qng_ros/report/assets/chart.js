@@ -19,7 +19,7 @@ class Chart {
     }
     for (const [value, text] of yLabel === null ? [] : ticks(y, (bottom - top) / 22, yStep)) {
       this.add("line", { class: "grid", x1: left, x2: right, y1: this.y(value), y2: this.y(value) });
-      this.text(left - 6, this.y(value) + 4, yLabel ? yLabel(value) : text, "end");
+      this.text(left - 6, this.y(value) + 4, yLabel ? yLabel(value, text) : text, "end");
     }
     if (xTitle) this.text((left + right) / 2, height - 4, xTitle, "middle");
   }

@@ -14,21 +14,26 @@ function shadeLosses(chart) {
 
 function drawFormation() {
   const figure = byId("formation");
-  const { formationRms, formationWorst, catchingUp } = run.lines;
+  const { formationRms, formationWorst } = run.lines;
   if (!extent(formationRms)) return emptyFigure(figure, "No two robots flew together.");
   const highest = Math.max(extent(formationWorst)[1] * 1.15, 0.05);
   const chart = timedChart(figure, { y: [0, highest], height: 140 });
   shadeLosses(chart);
   chart.line(againstTime(formationWorst), "var(--link)", { "stroke-width": 1 });
   chart.line(againstTime(formationRms), "var(--accent)");
-  // A latecomer starts metres away. It runs along the top until it comes into the scale.
-  const late = catchingUp.map((value) => (known(value) ? Math.min(value, highest) : null));
-  chart.line(againstTime(late), "var(--caution)", { "stroke-dasharray": "4 4" });
-  return figure.append(key(
-    ["root mean square", "var(--accent)"],
-    ["worst robot", "var(--link)"],
-    extent(late) && [`a robot catching up, from ${metres(extent(catchingUp)[1])}`, "var(--caution)", "dashed"],
-  ));
+  return figure.append(key(["root mean square", "var(--accent)"], ["worst robot", "var(--link)"]));
+}
+
+/** A latecomer starts metres from its place, which would flatten the others' centimetres. */
+function drawCatchingUp() {
+  const figure = byId("catching-up");
+  const range = extent(run.lines.catchingUp);
+  figure.hidden = !range;
+  if (!range) return;
+  const chart = timedChart(figure, { y: [0, range[1] * 1.15], height: 100 });
+  shadeLosses(chart);
+  chart.line(againstTime(run.lines.catchingUp), "var(--caution)");
+  figure.append(key(["the furthest from its place", "var(--caution)"]));
 }
 
 function drawDistance() {
@@ -89,8 +94,8 @@ function drawAim() {
     return () => {};
   }
   const [x, y] = [0, 1].map((axis) => padded(rangeOfAngle(axis), 0.5));
-  const labels = { xLabel: (text) => `${text}°`, xTitle: "heading, against take-off angle" };
-  const chart = new Chart(figure, { x, y, height: 225, left: 32, ...labels });
+  const labels = { xLabel: (text) => `${text}°`, yLabel: (_, text) => `${text}°`, xTitle: "take-off angle ↑ against heading →" };
+  const chart = new Chart(figure, { x, y, height: 225, left: 38, ...labels });
   const size = largeTeam ? 2.6 : 4.5;
   const marks = run.robots.map((robot, index) => {
     const colour = colourOf(index);

@@ -18,6 +18,7 @@ function showMoment() {
 function drawAll() {
   drawTimeline();
   drawFormation();
+  drawCatchingUp();
   drawDistance();
   drawHeadings();
   drawRounds();

@@ -178,8 +178,7 @@ class Replay {
 
   #drawCompass(x, y) {
     const [pen, { right, up }] = [this.#pen, this.#camera];
-    ["E", "N", "up"].forEach((name, axis) => {
-      if (Math.hypot(right[axis], up[axis]) < 0.2) return;
+    ["E", "N"].forEach((name, axis) => {
       Object.assign(pen, { strokeStyle: this.colours.muted, lineWidth: 1, globalAlpha: 1 });
       pen.setLineDash([]);
       pen.beginPath();

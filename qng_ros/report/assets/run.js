@@ -1,13 +1,7 @@
 // The run (see content.py), what held at any moment of it, and what the reader has chosen.
 
 const run = JSON.parse(byId("content").textContent);
-const largeTeam = run.robots.length > 10;
-
-// Okabe and Ito's colours and a few darker ones, as in the project's other figures.
-const PALETTE = [
-  "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7",
-  "#56b4e9", "#7b5ea7", "#8c6d31", "#999933", "#882255",
-];
+const largeTeam = run.robots.length > run.palette.length;
 
 /** A value that several views follow. */
 class Choice {
@@ -33,8 +27,8 @@ const marked = new Choice(null); // a robot's index
 
 /** Fifty colours could not be told apart, so a large team has one, and another for the marked. */
 function colourOf(index) {
-  if (!largeTeam) return PALETTE[index];
-  return index === marked.value ? PALETTE[1] : "#2f8cc8";
+  if (!largeTeam) return run.palette[index];
+  return index === marked.value ? run.palette[1] : "#2f8cc8";
 }
 
 /** The last of some [time, ...] rows that is not after `time`. */

@@ -26,11 +26,11 @@ function gameHeadlines(game) {
   if (!game) return [headline("Agreed direction", "–", "no game was finished", true)];
   const members = game.members.map((index) => run.robots[index]);
   const worst = extent(members.map((robot) => robot.error))?.[1];
-  const who = `${game.size} of ${counted(run.robots.length, "robot")}, in ${counted(game.rounds, "round")}`;
+  const who = `${counted(game.size, "robot")}, ${counted(game.rounds, "round")}`;
   const stated = known(game.stated) ? `the robots state ± ${degrees(game.stated)} in an angle` : "";
   return [
-    headline("Agreed direction", anglePair(members.find((robot) => robot.direction)?.direction, 1), `heading and take-off angle; ${who}`),
-    headline("From the central estimate", degrees(worst), "the worst of those robots"),
+    headline("Agreed direction", anglePair(members.find((robot) => robot.direction)?.direction, 1), `heading, take-off; ${who}`),
+    headline("Disagreement", degrees(worst), "the furthest robot from the central estimate"),
     game.truth
       ? headline("From the truth", degrees(game.truthError), stated)
       : headline("Stated uncertainty", degrees(game.stated), "one standard deviation, in the worse angle"),
@@ -40,10 +40,11 @@ function gameHeadlines(game) {
 function writeHeadlines() {
   const { closest, track } = run;
   const pair = closest?.robots.map((index) => run.robots[index].name).join(" and ");
+  const without = extent(run.lines.catchingUp) ? ", without robots catching up" : ", in flight";
   const headlines = [
     ...gameHeadlines(run.games[run.lastGame]),
     track && headline("Track error", degrees(track.error), `from the central estimate, over ${fixed(track.length, 1)} m`),
-    known(run.formationRms) && headline("Formation error", metres(run.formationRms), "root mean square, in flight"),
+    known(run.formationRms) && headline("Formation error", metres(run.formationRms), `root mean square${without}`),
     closest && headline(
       "Least distance",
       metres(closest.distance),

@@ -14,7 +14,11 @@ from qng_ros.errors import QngError
 from qng_ros.flight.words import Mode
 from qng_ros.nodes.runtime import ros_session, seconds, spin, stop_requested
 from qng_ros.nodes.spectator import Spectator
+from qng_ros.record import read_run
+from qng_ros.record.measures import measure
+from qng_ros.report.closing import closing_lines
 from qng_ros.report.commentary import Commentary, Reports
+from qng_ros.report.page import write_report
 from qng_ros.team import Team
 from qng_ros.team.settings import listed
 
@@ -41,6 +45,7 @@ class Demo:
         self._say = say
         self._commentary = Commentary(say)
         self._flying_since: float | None = None
+        self._recording = False
 
     def fly(self, duration: float | None, ros_args: Sequence[str]) -> bool:
         """Whether the flight came to its end, rather than being stopped by a signal."""
@@ -48,38 +53,49 @@ class Demo:
         conductor = processes.conductor_process(team, str(duration or ""))
         with ros_session(ros_args), closing(Supervisor(self._folder / "logs", ros_args)) as running:
             spectator = Spectator(team, self._commentary.hear)
-
-            def watch(until: Callable[[Reports], bool], timeout: float | None = None) -> None:
-                looked = 0.0
-
-                def look() -> bool:
-                    nonlocal looked
-                    if stop_requested() or time.monotonic() - looked < _LOOK_PERIOD:
-                        return False
-                    looked, reports = time.monotonic(), spectator.reports()
-                    self._commentary.update(reports)
-                    self._inject(running, reports, seconds(spectator))
-                    return running.finished(conductor) or until(reports)
-
-                spin([spectator], look, timeout)
-
-            if spin([spectator], spectator.reports, _LISTEN_FIRST):
-                raise QngError(
-                    f"robots of this team are already running here ({listed(spectator.reports())});"
-                    " stop them, or give the demo another ROS_DOMAIN_ID"
-                )
-            apart = [fault.robot for fault in self._faults]
-            robots = processes.robot_processes(team, self._gains, autostart=True, apart=apart)
-            self._say(f"Starting {len(team.robots)} robot nodes in {len(robots)} processes.")
-            for process in [processes.recorder_process(team, str(self._folder), True), *robots]:
-                running.start(process)
+            self._start_robots(running, spectator)
             # The readings come from the simulator. Started last, it finds everyone listening,
             # and the whole team plays one game from its first round.
-            watch(lambda reports: len(reports) == len(team.robots), _START_PATIENCE)
             running.start(processes.simulator_process(team))
             running.start(conductor)
-            watch(lambda _: False)
-            return not stop_requested()
+
+            def landed() -> bool:
+                reports = spectator.reports()
+                self._commentary.update(reports)
+                self._inject(running, reports, seconds(spectator))
+                return running.finished(conductor)
+
+            return _watch(spectator, landed)
+
+    def _start_robots(self, running: Supervisor, spectator: Spectator) -> None:
+        team = self._team
+        if _watch(spectator, spectator.reports, _LISTEN_FIRST):
+            raise QngError(
+                f"robots of this team are already running here ({listed(spectator.reports())}); "
+                "stop them, or give the demo another ROS_DOMAIN_ID"
+            )
+        apart = [fault.robot for fault in self._faults]
+        robots = processes.robot_processes(team, self._gains, autostart=True, apart=apart)
+        self._say(f"Starting {len(team.robots)} robot nodes in {len(robots)} processes.")
+        recorder = processes.recorder_process(team, str(self._folder), simulated=True)
+        for process in (recorder, *robots):
+            running.start(process)
+
+        def all_up() -> bool:
+            running.check()
+            self._recording = self._recording or running.has_logged(recorder, "recording")
+            return self._recording and len(spectator.reports()) == len(team.robots)
+
+        _watch(spectator, all_up, _START_PATIENCE)
+
+    def report(self) -> None:
+        """Say how it ended and write the page, if the flight got as far as a record."""
+        if not self._recording:
+            return
+        run, page = read_run(self._folder), self._folder / "report.html"
+        self._say("\n".join(["", *closing_lines(measure(run))]))
+        write_report(run, page)
+        self._say(f"Report: {page}")
 
     def _inject(self, running: Supervisor, reports: Reports, now: float) -> None:
         if self._flying_since is None:
@@ -95,3 +111,17 @@ class Demo:
             else:
                 self._say(f"{robot}'s computer starts again.")
                 running.start(process)
+
+
+def _watch(spectator: Spectator, until: Callable[[], object], timeout: float | None = None) -> bool:
+    """Spin until a condition holds, which is looked at only now and then."""
+    looked = 0.0
+
+    def look() -> object:
+        nonlocal looked
+        if stop_requested() or time.monotonic() - looked < _LOOK_PERIOD:
+            return False
+        looked = time.monotonic()
+        return until()
+
+    return spin([spectator], look, timeout)

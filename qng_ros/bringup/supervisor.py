@@ -49,16 +49,26 @@ class Supervisor:
         child.kill()
         child.wait()
 
+    def has_logged(self, process: Process, text: str) -> bool:
+        """Whether a process has written this to its log."""
+        return text in self._log(process).read_text("utf-8", errors="replace")
+
     def finished(self, awaited: Process) -> bool:
-        """Whether ``awaited`` has ended well. Any other ending is an error, shown with its log."""
+        """Whether ``awaited`` has ended well. Any other ending is an error, as in `check`."""
+        if self._running[awaited].poll() == 0:
+            return True
+        self.check(may_end=awaited)
+        return False
+
+    def check(self, may_end: Process | None = None) -> None:
+        """Raise an error, with the end of its log, if a process has ended."""
         for process, child in self._running.items():
             code = child.poll()
-            if code is not None and (code != 0 or process != awaited):
+            if code is not None and (code != 0 or process != may_end):
                 log = self._log(process)
                 lines = log.read_text("utf-8", errors="replace").splitlines()[-_LOG_LINES:]
                 heading = f"{process.label} ended with exit code {code}. The end of {log}:"
                 raise QngError("\n  ".join([heading, *lines]))
-        return awaited in self._running and self._running[awaited].poll() == 0
 
     def close(self) -> None:
         """Ask every process to end, and kill those that do not."""

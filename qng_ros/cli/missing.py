@@ -10,7 +10,6 @@ _EXTRA_OF_MODULE = {
     "pymavlink": "mavlink",
     "serial": "mavlink",
     "mcap": "mcap",
-    "mcap_ros2": "mcap",
 }
 
 

@@ -248,7 +248,7 @@ def scaling(teams: list[str], tolerance: float) -> int:
         print(
             f"| `{team}` | {row.diameter} | {row.rounds} | {row.floor:.0e} | {row.accuracy:.0e} "
             f"| {row.played:.0e} | {row.seconds:.3g} s | {row.megabytes:,.0f} MB "
-            f"| {row.share_kilobytes:,.0f} kB |",
+            f"| {math.ceil(row.share_kilobytes):,} kB |",
             flush=True,
         )
     return 0

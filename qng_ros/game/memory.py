@@ -20,13 +20,14 @@ _TRIFLE = 32e6
 def expected_rounds(part: Part, span: int, tolerance: float) -> int:
     """A guess at the rounds to settle, on the low side so that what would fit is not refused.
 
-    News must cross the graph, and an agent must hear a fair fraction of N numbers.
+    News must cross the graph, which on a tree or near enough is all it takes. Otherwise even the
+    best connected agent must hear a fair fraction of N numbers.
     """
-    if tolerance >= 1:
+    degrees = [len(neighbours) for neighbours in part.neighbours]
+    if tolerance >= 1 or sum(degrees) < 3 * part.agents:
         return span
-    degree = max(sum(map(len, part.neighbours)) / part.agents, 1)
-    digits = min(-math.log10(tolerance), 4)
-    return max(span, round(min(0.2 * digits, 0.5) * part.agents / degree))
+    fraction = min(-0.25 * math.log10(tolerance), 1)
+    return max(span, round(fraction * part.agents / max(degrees)))
 
 
 def bytes_needed(part: Part, channels: int, rounds: int) -> float:

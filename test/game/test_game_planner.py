@@ -89,6 +89,12 @@ def test_a_team_too_large_for_the_memory_is_refused_before_any_round():
     assert not steps
 
 
+def test_a_large_star_is_not_mistaken_for_a_long_plan(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 200e6)
+    star = [list(range(1, 300))] + [[0]] * 299
+    assert compute_gains(Game.estimation(star, unit_noise(300))).rounds == 2
+
+
 def test_a_plan_that_outgrows_the_memory_is_stopped(monkeypatch):
     free = [1e12]
     monkeypatch.setattr(memory, "available_bytes", lambda: free[0])

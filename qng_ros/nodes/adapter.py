@@ -90,10 +90,10 @@ class VehicleTopics:
         return f"nothing listens for a {kind} on {self._interface.command_topic}"
 
     def _hear_vehicle(self, message: Any) -> None:
-        now = seconds(self._node)
-        state = self._adapter.hear_vehicle(now, _read_report(message))
+        now, report = seconds(self._node), _read_report(message)
+        state = self._adapter.hear_vehicle(now, report)
         if state is not None:
-            self._tell_robot(now, state)
+            self._tell_robot(report.stamp or now, state)  # so that delay can be allowed for
             if self._adapter.condition(now) is Condition.FOLLOWING:
                 self._send(self._adapter.setpoint(now))
 
@@ -106,9 +106,9 @@ class VehicleTopics:
     def _hear_mode(self, message: String) -> None:
         self._adapter.hear_mode(seconds(self._node), message.data == Mode.GROUNDED.value)
 
-    def _tell_robot(self, now: float, state: State) -> None:
+    def _tell_robot(self, measured_at: float, state: State) -> None:
         message = self._odometry
-        message.header.stamp = topics.to_stamp(now)
+        message.header.stamp = topics.to_stamp(measured_at)
         topics.write_xyz(message.pose.pose.position, state.position)
         turn = message.pose.pose.orientation
         turn.x, turn.y, turn.z, turn.w = state.orientation.tolist()

@@ -15,6 +15,7 @@ _BODY_MASS = 1.48  # kg
 _BODY_MOMENTS = (0.02, 0.02, 0.035)  # kg m²
 _BODY_HEIGHT = 0.1  # metres above its feet, which are the model's origin
 _ARM = 0.2  # metres from the centre to a rotor
+_ROTOR_HEIGHT = 0.045  # metres above the body
 _ROTOR_RADIUS = 0.11
 _ROTOR_MASS = 0.005
 _ROTOR_MOMENTS = (1e-5, 1e-5, 2e-5)
@@ -22,11 +23,11 @@ _THRUST_CONSTANT = 9e-6  # newtons per (rad/s)²
 _MOMENT_CONSTANT = 0.016  # metres: a rotor's torque over its thrust
 _DRAG_CONSTANT = 8e-5  # newtons per rad/s of the rotor and m/s of air across it
 _TOP_ROTOR_SPEED = 950.0  # rad/s, for a thrust of 2.2 times the weight
-_MOTOR_LAG = 0.015  # seconds
+_MOTOR_LAG = 0.012  # seconds
 
 # The controller's three loops, from the outside in. They suit a step of up to 10 ms.
-_VELOCITY_LAG = 0.4  # seconds
-_TILT_FREQUENCY, _YAW_FREQUENCY = 10.0, 2.0  # rad/s
+_VELOCITY_LAG = 0.55  # seconds
+_TILT_FREQUENCY, _YAW_FREQUENCY = 14.0, 2.0  # rad/s
 _DAMPING_RATIO = 0.8
 _TOP_ACCELERATION = 4.0  # m/s², along each axis
 
@@ -36,8 +37,11 @@ _DARK = (0.1, 0.1, 0.1)
 
 SPAN = 2 * (_ARM + _ROTOR_RADIUS)
 # The velocity loop is proportional, so it settles where (m / lag) (asked - v) = drag v. Rotor drag
-# acts sideways only: left alone, it would steepen every climb by a degree or two.
-HORIZONTAL_GAIN = 1 + 4 * _HOVER_SPEED * _DRAG_CONSTANT * _VELOCITY_LAG / _MASS
+# acts sideways only: left alone, it would steepen every climb by a degree or two. Acting above the
+# body, it also tips the thrust back against the attitude loop, which counts as more drag.
+_TIPPING = _ROTOR_HEIGHT * _MASS * GRAVITY / (_BODY_MOMENTS[0] * _TILT_FREQUENCY**2)
+_DRAG = 4 * _HOVER_SPEED * _DRAG_CONSTANT * (1 + _TIPPING)  # newtons per m/s
+HORIZONTAL_GAIN = 1 + _DRAG * _VELOCITY_LAG / _MASS
 
 
 def build_quadrotor(
@@ -67,7 +71,7 @@ def _add_rotor(
 ) -> tuple[str, int]:
     """The result is its joint, and its direction: 1 for counter-clockwise, else -1."""
     link, direction = f"rotor_{number}", (-1) ** number
-    rotor = sdf.add_link(model, link, pose(x, y, _BODY_HEIGHT + 0.045), _ROTOR_MASS, _ROTOR_MOMENTS)
+    rotor = sdf.add_link(model, link, pose(x, y, _BODY_HEIGHT + _ROTOR_HEIGHT), _ROTOR_MASS, _ROTOR_MOMENTS)
     sdf.add_visual(rotor, "blade", sdf.box(2 * _ROTOR_RADIUS, 0.025, 0.005), _DARK)
     joint = sdf.add_axle(model, link, (0, 0, 1))
     sdf.add_system(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import re
 import time
 from contextlib import closing, suppress
 from functools import partial
@@ -17,12 +17,11 @@ from qng_ros.nodes import topics
 from qng_ros.nodes.health import Health, HealthBoard, HealthPublisher, Level
 from qng_ros.nodes.runtime import SteadyNode, seconds, spin
 from qng_ros.team import Team
-from qng_ros.vehicles.mavlink.bridge import PERIOD, Bridge, Motion, Report
+from qng_ros.vehicles.mavlink.bridge import PERIOD, Bridge, Motion
 from qng_ros.vehicles.mavlink.link import Link
 
 _IN_OUR_CARE = (VehicleState.FOLLOWING, VehicleState.LANDING)
 _REPORT_PERIOD = 0.2  # seconds
-_LOG_PERIOD = 2.0  # seconds between lines about one state
 _LAST_WORDS = 4.0  # seconds in which to start a landing; launch kills after five
 
 
@@ -36,7 +35,7 @@ class DroneNode(SteadyNode):
         self._bridge = bridge
         self._link = link
         self._stepped_at = time.monotonic()
-        self._logged: tuple[float, Report | None] = (-math.inf, None)
+        self._logged = ""
         self._board = HealthBoard(self, team)
         self._health = HealthPublisher(self, name, part="vehicle")
         self._odometry = self.create_publisher(Odometry, "odom", topics.OUTPUT)
@@ -116,18 +115,17 @@ class DroneNode(SteadyNode):
         values = {"state": report.state.value, **self._bridge.details(time.monotonic())}
         level = Level.ERROR if report.state in _IN_OUR_CARE else Level.WARN
         self._health.offer(Health(level if report.troubled else Level.OK, line, values))
-        self._log(Report(report.state, line, report.troubled))
+        self._log(line, report.troubled)
 
-    def _log(self, report: Report) -> None:
-        logged_at, logged = self._logged
-        recent = time.monotonic() - logged_at < _LOG_PERIOD
-        if report == logged or (recent and logged and logged.state is report.state):
-            return
-        self._logged = time.monotonic(), report
-        if report.troubled:
-            self.get_logger().warning(report.reason)
-        else:
-            self.get_logger().info(report.reason)
+    def _log(self, line: str, troubled: bool) -> None:
+        """Log what is new. A distance that wavers is not."""
+        gist = re.sub(r"\d+\.\d m \w+", "", line)
+        if gist != self._logged:
+            self._logged = gist
+            if troubled:
+                self.get_logger().warning(line)
+            else:
+                self.get_logger().info(line)
 
 
 def run_drone(team: Team, name: str, bridge: Bridge, link: Link) -> None:

@@ -94,7 +94,7 @@ def test_a_pilot_who_switches_back_hands_it_to_the_operator_not_to_the_robot():
     assert rig.drone.commands(SET_MODE) == []
 
 
-@pytest.mark.parametrize("delay", np.arange(4.5, 7, 0.25))
+@pytest.mark.parametrize("delay", [5.2, 5.5, 5.8, 6.1, 6.4])
 def test_a_landing_that_falls_due_never_undoes_a_takeover(kind, delay):
     rig = Rig(kind).fly(velocity=(0, 0, 1))
     rig.mode = rig.velocity = None

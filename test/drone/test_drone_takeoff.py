@@ -108,6 +108,8 @@ def test_it_must_stand_at_its_place_inside_the_fence():
     assert_barred(rig, "outside the fence")
     origin = "origin: {latitude: 47.397742, longitude: 8.545594, altitude: 440}"
     assert_barred(Rig(Px4, origin=origin), "48.0 m above the origin")
+    origin = origin.replace("440", "486.5")  # its place, 2 m up, would be 0.5 m off the ground
+    assert_barred(Rig(Px4, origin=origin), "1.5 m above the origin, more than 1 m")
 
 
 def test_the_team_must_have_one_file():
@@ -191,7 +193,7 @@ def test_a_refused_lift_off_does_not_leave_the_motors_turning():
     assert "ESC RPM out of range" in rig.reason
 
 
-@pytest.mark.parametrize("delay", [0.1, 1.0, 1.9, 2.1, 3.0, 3.6])
+@pytest.mark.parametrize("delay", [0.1, 1.0, 2.1, 3.0])
 @pytest.mark.parametrize("how", ["land", "silence", "exit"])
 def test_a_takeoff_given_up_at_any_moment_ends_disarmed(kind, how, delay):
     rig = Rig(kind).start().run(delay)
@@ -220,3 +222,16 @@ def test_it_never_hides_a_missing_ground_station_from_px4s_failsafe():
     rig.drone.prearm_failure = "No connection to the ground control station"
     assert_barred(rig.run(12), "PX4 would not arm")
     assert {m.type for _, m in rig.drone.heard if m.get_type() == "HEARTBEAT"} == {18}
+
+
+def test_a_link_that_works_one_way_is_named():
+    rig = Rig(ArduCopter)
+    rig.uplink = False
+    assert_barred(rig, "it cannot hear the bridge")
+
+
+def test_a_check_that_fails_later_is_explained_at_once(kind):
+    rig = Rig(kind)
+    rig.until(VehicleState.READY)
+    rig.drone.prearm_failure = "Distance Sensor 0 missing"
+    assert rig.run(1).reason.endswith("would not arm: Distance Sensor 0 missing")

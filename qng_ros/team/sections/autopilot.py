@@ -43,7 +43,10 @@ class AutopilotSettings:
         2.0, "How far from under its place a drone may stand for take-off, metres.", above=0
     )
     ground_tolerance: float = setting(
-        2.0, "How far above or below the origin it may seem to stand, metres.", above=0
+        2.0,
+        "How far above or below the origin it may seem to stand, metres. Above, never more than "
+        "half the height that it takes off to.",
+        above=0,
     )
     handover_height: float = setting(
         1.0,

@@ -84,11 +84,7 @@ class Autopilot:
     def upkeep(self, now: float) -> list[Message]:
         """What to ask of it now."""
         self._ask_for_streams(now)
-        outgoing: list[Message] = []
-        if not self.telemetry.armed:
-            outgoing += self._ask_for_parameters(now)
-            if not self.telemetry.passes_prearm_checks(now):
-                outgoing += self._ask_why_unready(now)
+        outgoing = self._ask_for_parameters(now) + self._ask_why_unready(now)
         while self._requests and _is_over(self._requests[0], now):
             self._requests.popleft()
         return outgoing + (self._requests[0].due(now) if self._requests else [])
@@ -115,7 +111,11 @@ class Autopilot:
         return [messages.read_parameter(self.telemetry.address, name) for name in stale]
 
     def _ask_why_unready(self, now: float) -> list[Message]:
-        if self._requests or now - self._explained_at < _EXPLAIN_PERIOD:
+        if self.telemetry.armed or self.telemetry.passes_prearm_checks(now):
+            self._explained_at = -math.inf
+            return []
+        settled = self.parameters(now) and not self._requests
+        if not settled or now - self._explained_at < _EXPLAIN_PERIOD:
             return []
         self._explained_at = now
         self._request(mavlink.MAV_CMD_RUN_PREARM_CHECKS)

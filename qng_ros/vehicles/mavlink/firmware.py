@@ -157,7 +157,7 @@ class Px4(Firmware):
     _CLIMB_SPEED = 0.7  # m/s
 
     def trusts_position(self, telemetry: Telemetry, now: float) -> bool:
-        """Its "constant position" flag means nothing here: it is set whenever the drone rests."""
+        """Its "constant position" flag is no guide: newer releases set it whenever it rests."""
         report = telemetry.latest(self.estimate_message, now)
         needed = mavlink.ESTIMATOR_POS_HORIZ_ABS
         if not telemetry.uses_earth:

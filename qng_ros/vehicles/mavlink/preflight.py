@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from qng_ros.team import Robot, Team
 from qng_ros.team.angles import Array
-from qng_ros.team.formation import airspace
+from qng_ros.team.formation import airspace, raised_places
 from qng_ros.team.settings import listed
 from qng_ros.vehicles.mavlink.autopilot import Autopilot
 from qng_ros.vehicles.mavlink.messages import mavlink
@@ -28,6 +28,8 @@ def objections(
     telemetry = autopilot.telemetry
     if telemetry.airframe not in _COPTERS:  # its mode numbers would mean other things
         return [f"it is no multicopter: its heartbeat gives MAV_TYPE {telemetry.airframe}"]
+    if telemetry.latest("SYS_STATUS", now) is None:
+        return ["it is heard, but sends no telemetry yet: if this lasts, it cannot hear the bridge"]
     found = []
     if (fix := autopilot.fix(now)) is None:
         found.append(f"no {'global' if telemetry.uses_earth else 'local'} position estimate yet")
@@ -51,10 +53,13 @@ def _place(team: Team, robot: Robot, position: Array) -> Iterator[str]:
             f"it stands {_way(east, 'east', 'west')} and {_way(north, 'north', 'south')} of its "
             f"place, more than {settings.place_tolerance:g} m: move it, or check {datum}"
         )
-    if abs(position[2]) > settings.ground_tolerance:
+    # A drone that reads too high flies too low by as much.
+    height = raised_places(team)[team.index(robot.name), 2]
+    tolerance = min(settings.ground_tolerance, height / 2 if position[2] > 0 else math.inf)
+    if abs(position[2]) > tolerance:
         yield (
             f"it seems to stand {_way(position[2], 'above', 'below')} the origin, more than "
-            f"{settings.ground_tolerance:g} m: check the height in {datum}"
+            f"{tolerance:g} m: check the height in {datum}"
         )
     if not airspace(team).fences_in(position):
         yield "it stands outside the fence"

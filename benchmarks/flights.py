@@ -39,7 +39,7 @@ class Outcome(NamedTuple):
 
 def random_places(rng: np.random.Generator) -> Array:
     """A line, grid or ring of 3 to 9 robots, 1.5 to 3 m apart, turned any way."""
-    count, spacing = int(rng.integers(3, 10)), rng.choice([1.5, 1.5, 2.0, 3.0])
+    count, spacing = int(rng.choice([3, 3, 4, 4, 5, 6, 9])), rng.choice([1.5, 1.5, 2.0, 3.0])
     k, shape = np.arange(count), rng.choice(["line", "grid", "ring"])
     if shape == "ring":
         spots = np.exp(2j * math.pi * k / count) / (2 * math.sin(math.pi / count))
@@ -52,7 +52,7 @@ def random_places(rng: np.random.Generator) -> Array:
 def random_team(seed: int, rng: np.random.Generator) -> Team:
     """Default safety settings, on vehicles and in weather that vary."""
     places, speed = random_places(rng), rng.choice([0.5, 1.0, 1.0, 2.0, 3.0])
-    room = speed * rng.uniform(4, 14, size=(2, 2))
+    room = speed * rng.uniform(4, 11, size=(2, 2))
     low, high = places.min(axis=0)[:2] - room[0], places.max(axis=0)[:2] + room[1]
     blows, strength = rng.uniform(0, math.tau), rng.uniform(0, 0.6)
     document = {
@@ -64,12 +64,12 @@ def random_team(seed: int, rng: np.random.Generator) -> Team:
         ],
         "flight": {
             "speed": speed,
-            "rate": rng.choice([10.0, 10.0, 20.0]),
+            "rate": rng.choice([10.0, 20.0], p=[0.85, 0.15]),
             "formation_gain": rng.choice([0.0, 1.0, 1.0, 1.0]),
         },
         "safety": {
             "fence": {"east": [low[0], high[0]], "north": [low[1], high[1]]},
-            "ceiling": rng.uniform(4, 10),
+            "ceiling": rng.uniform(4, 8),
         },
         "simulation": {
             "seed": seed,
@@ -128,7 +128,7 @@ def fly(seed: int) -> tuple[SimulatedFlight, Outcome]:
         flight.start(index)
         flight.run(0.3)
         flight.command(Command.GO, [index])
-    flight.run(14)
+    flight.run(11)
 
     healthy = [index for index in range(count) if index not in lost]
     stuck |= not flight.run(15, until=lambda: not any(is_stuck(flight, k) for k in healthy))

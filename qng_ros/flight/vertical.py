@@ -17,6 +17,7 @@ _SETTLING_TIME = 3.0  # seconds; in rough air a vehicle is never that near
 _NEAR_GROUND = 0.15  # metres from the height that it took off from
 _PATIENCE_NEAR = 0.5  # seconds
 _PATIENCE_ELSEWHERE = 3.0  # seconds; the ground need not be level
+_LONGEST_GAP = 0.5  # seconds between checks; in a longer one the vehicle was not told to descend
 _RINGS, _BEARINGS = 24, 16  # of the spots that are tried
 
 
@@ -38,11 +39,13 @@ class Touchdown:
     def __init__(self, descent_speed: float) -> None:
         self._progress = 0.1 * descent_speed  # metres
         self._mark = -math.inf, math.inf  # the time and height of its last progress
+        self._checked_at = -math.inf
 
     def check(self, now: float, height: float, pressing: bool) -> bool:
         """Whether it is down. ``pressing`` says that nothing else has kept it from descending."""
         since, marked = self._mark
-        if not pressing or height < marked - self._progress:
+        watched, self._checked_at = now - self._checked_at < _LONGEST_GAP, now
+        if not (pressing and watched) or height < marked - self._progress:
             self._mark = now, height
             return False
         return now - since >= (_PATIENCE_NEAR if height < _NEAR_GROUND else _PATIENCE_ELSEWHERE)

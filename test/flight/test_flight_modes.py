@@ -64,7 +64,7 @@ def test_a_hold_stops_a_landing_and_a_takeoff_does_not():
     assert flight.vehicles.positions[:, 2].min() > 1.3
 
 
-@pytest.mark.parametrize("end", [{"distance": 6}, {"duration": 6.25}])
+@pytest.mark.parametrize("end", [{"distance": 6}, {"duration": 6}])
 def test_a_flight_ends_by_distance_or_time_and_can_be_flown_again(end):
     flight = under_way(flight=end)
     for flown in (6, 12):
@@ -75,6 +75,18 @@ def test_a_flight_ends_by_distance_or_time_and_can_be_flown_again(end):
         assert flight.take_off()
         flight.command(Command.GO)
     assert said(flight, f"landing: the flight has reached its {next(iter(end))}")
+
+
+def test_a_landing_that_stalls_with_its_computer_is_not_taken_for_a_touchdown():
+    flight = hovering(flight={"takeoff_height": 5})
+    flight.command(Command.LAND)
+    flight.run(0.1)
+    stalled = flight.controllers.pop(0)
+    flight.vehicles.command(0, np.zeros(3))
+    flight.run(4)
+    flight.controllers[0] = stalled
+    assert flight.run(15, until=lambda: stalled.mode is Mode.GROUNDED)
+    assert flight.vehicles.positions[0, 2] == 0
 
 
 def test_go_does_not_prolong_a_flight_that_has_ended():

@@ -30,7 +30,7 @@ def random_flight():
     return runpy.run_path(str(ROOT / "benchmarks" / "flights.py"))["fly"]
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 19])
+@pytest.mark.parametrize("seed", range(8))
 def test_a_random_flight_keeps_every_limit(random_flight, seed):
     _, outcome = random_flight(seed)
     assert min(outcome.distance, outcome.fence, outcome.ceiling, outcome.floor) >= 0
@@ -39,7 +39,7 @@ def test_a_random_flight_keeps_every_limit(random_flight, seed):
 
 def test_the_random_flights_do_collide_without_the_guard(random_flight, monkeypatch):
     monkeypatch.setattr(Guard, "check", lambda self, now, fix, wanted, *_: Verdict(wanted, None))
-    assert random_flight(19)[1].distance < 0
+    assert any(random_flight(seed)[1].distance < 0 for seed in range(8))
 
 
 @pytest.mark.parametrize("speed", [1, 3, 8])

@@ -23,6 +23,8 @@ VERSION = 1
 _CELL_SIGMAS = 6.0  # an action that is seen this near its true value always matches its seal
 _LARGEST_COUNT = 2**63
 _CACHED_RECORDS = 1024
+_CACHED_MESSAGES = 64
+_compact_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class MessageError(QngError, ValueError):
@@ -81,6 +83,7 @@ def digest(*values: object) -> str:
     return hashlib.blake2b(json.dumps(values).encode(), digest_size=6).hexdigest()
 
 
+@lru_cache(maxsize=_CACHED_MESSAGES)  # a robot repeats its seals in every view
 def seal(action: Action, noise: float) -> str:
     """An action's checksum. Under observation ``noise``, that of the grid cell it lies in."""
     return digest(action.turn, _cell(action.heading, noise), _cell(action.takeoff, noise))
@@ -105,10 +108,11 @@ def encode(view: View) -> str:
     """``qngVERSION CRC JSON``, where the JSON lists the view's fields in order."""
     seals = [[*turn, sealed] for turn, sealed in view.seals.items()]
     records = [_write_record(robot, record) for robot, record in view.records.items()]
-    body = json.dumps([*view[:-2], seals, records], separators=(",", ":"))
+    body = _compact_json([*view[:-2], seals, records])
     return f"qng{VERSION} {_checksum(body)} {body}"
 
 
+@lru_cache(maxsize=_CACHED_MESSAGES)  # several robots in one process hear the same view
 def decode(text: str, team: str, robots: int) -> View:
     """The view in ``text``, if it is whole and from this team of so many robots."""
     tag, _, rest = text.partition(" ")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections import Counter, defaultdict
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from qng_ros.flight.words import Command, Mode
 from qng_ros.record.files import find_record, read_contents
 from qng_ros.record.format import Entry
 from qng_ros.record.run import Order, PlayedGame, RobotLog, Run, Series, Status
+from qng_ros.record.sampling import LOST_AFTER
 from qng_ros.team import Team, parse_team
 from qng_ros.team.angles import Array, to_angles
 
@@ -84,7 +86,7 @@ class _Sorter:
                 readings=_angle_series(lists[k, "reading"]),
                 directions=_angle_series(lists[k, "direction"]),
                 positions=positions[k],
-                modes=lists[k, "mode"],
+                modes=_changes(lists[k, "mode"]),
                 health=lists[k, "robot_status"],
                 vehicle_health=lists[k, "vehicle_status"],
                 heard=np.array(lists[k, "heard"]),
@@ -122,8 +124,7 @@ class _Sorter:
             if word == "reading" and self._first_reading is None:
                 self._first_reading = time, float(values["stamp"])
         elif word == "mode" and (mode := _MODES.get(values["text"])):
-            if not samples or samples[-1][1] is not mode:
-                samples.append((time, mode))
+            samples.append((time, mode))
         elif word == "angles" and _sane(values["vector"]):
             self._add_action(time, robot, str(values["frame"]), *values["vector"])
 
@@ -133,9 +134,10 @@ class _Sorter:
         if name.startswith("joining/") or not 0 <= number <= 10_000 or number != int(number):
             return
         game = self._games.setdefault(name, PlayedGame(name, time, time))
-        if not game.actions or number > game.last_round:
-            game.end = time
-        game.actions.setdefault(robot, {}).setdefault(int(number), np.array([heading, takeoff]))
+        if int(number) not in (played := game.actions.setdefault(robot, {})):
+            played[int(number)] = np.array([heading, takeoff])
+            if number == game.last_round:
+                game.end = time
 
     def _add_status(self, time: float, status: dict[str, Any]) -> None:
         name, _, part = status["name"].removeprefix("qng/").partition("/")
@@ -158,6 +160,14 @@ class _Sorter:
 def _sane(xyz: list[float]) -> bool:
     x, y, z = xyz
     return abs(x) < _LARGEST and abs(y) < _LARGEST and abs(z) < _LARGEST
+
+
+def _changes(modes: list[tuple[float, Mode]]) -> list[tuple[float, Mode]]:
+    return modes[:1] + [
+        (time, mode)
+        for (before, previous), (time, mode) in pairwise(modes)
+        if mode is not previous or time - before > LOST_AFTER
+    ]
 
 
 def _angle_series(samples: list[tuple[float, float, float]]) -> Series:

@@ -54,7 +54,7 @@ class RobotLog:
     readings: Series  # (heading, take-off angle), as its sensor gave them
     directions: Series  # (heading, take-off angle), as it commanded them
     positions: Series  # metres east, north, up
-    modes: list[tuple[float, Mode]]  # at each change
+    modes: list[tuple[float, Mode]]  # at each change, and after each silence
     health: list[Status]
     vehicle_health: list[Status]
     heard: Array  # the times of all messages from its node
@@ -66,7 +66,7 @@ class PlayedGame:
 
     name: str
     start: float
-    end: float  # when the last round that was heard began
+    end: float  # when the last of its last round's actions was heard
     actions: dict[int, dict[int, Array]] = field(default_factory=dict)  # by robot, then round
     reports: dict[int, Status] = field(default_factory=dict)  # each robot's last word on it
     size: int = 0  # how many played, by their own account if they gave one

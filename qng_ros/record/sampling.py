@@ -61,25 +61,20 @@ def spells(log: RobotLog, duration: float) -> list[Spell]:
     """A robot's states, from when it was first heard to the end of the run."""
     if not len(log.heard):
         return []
-    quiet = silences(log, duration)
-    modes = [(float(log.heard[0]), RUNNING), *((time, mode.value) for time, mode in log.modes)]
-    starts = sorted({time for time, _ in modes}.union(*quiet) - {duration})
+    changes = [(float(log.heard[0]), RUNNING)]
+    for lost, back in silences(log, duration):
+        changes += [(lost, SILENT), (back, RUNNING)]
+    changes += [(time, mode.value) for time, mode in log.modes]
+    # At one instant, a robot comes back, then names its mode, and only then falls silent.
+    changes.sort(key=lambda change: (change[0], change[1] != RUNNING, change[1] == SILENT))
+    ends = [*(time for time, _ in changes[1:]), duration]
     result: list[Spell] = []
-    for start, end in zip(starts, [*starts[1:], duration], strict=False):
-        state = next(word for time, word in reversed(modes) if time <= start)
-        if any(lost <= start < back for lost, back in quiet):
-            state = SILENT
-        elif result and result[-1].state == SILENT and _is_replaced(modes, start):
-            state = RUNNING
+    for (start, state), end in zip(changes, ends, strict=True):
         if result and result[-1].state == state:
             start = result.pop().start
-        result.append(Spell(start, end, state))
+        if end > start:
+            result.append(Spell(start, end, state))
     return result
-
-
-def _is_replaced(modes: list[tuple[float, str]], back: float) -> bool:
-    """Whether a robot that has come back soon names another mode, as one that restarted does."""
-    return any(back < time < back + LOST_AFTER for time, _ in modes)
 
 
 def _between(series: Series, times: Array) -> Array:

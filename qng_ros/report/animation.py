@@ -23,11 +23,12 @@ from qng_ros.team.angles import Array, nearest_branch, to_direction
 
 _FRAMES = 150
 _FRAME_MILLISECONDS = 90
-_LAST_FRAME_MILLISECONDS = 1500
+_PAUSE_MILLISECONDS = 1500  # on the first frame and the last
 _SLOW_MOTION = 5.0  # a game takes this many times its share of the frames
+_STARTING = 1.5  # seconds to wait for every robot to have a direction
 _LARGE_TEAM = 10  # robots; a larger team has one colour and no names
 _ELEVATION = math.radians(27)  # of the view
-_COLOURS = 96
+_COLOURS = 200
 
 
 def write_animation(run: Run, path: Path) -> None:
@@ -42,12 +43,13 @@ def write_animation(run: Run, path: Path) -> None:
     strip = Image.fromarray(np.concatenate([np.asarray(frame) for frame in frames[::10]]))
     palette = strip.quantize(_COLOURS, method=Image.MAXCOVERAGE)  # type: ignore[attr-defined]
     first, *rest = (frame.quantize(palette=palette, dither=0) for frame in frames)  # type: ignore[arg-type]
-    delays = [_FRAME_MILLISECONDS] * len(rest) + [_LAST_FRAME_MILLISECONDS]
+    delays = [_PAUSE_MILLISECONDS, *[_FRAME_MILLISECONDS] * (_FRAMES - 2), _PAUSE_MILLISECONDS]
     first.save(path, "GIF", save_all=True, append_images=rest, duration=delays, loop=0)
 
 
 def _moments(run: Run) -> Array:
-    start = min(log.directions.times[0] for log in run.robots if len(log.directions.times))
+    firsts = [log.directions.times[0] for log in run.robots if len(log.directions.times)]
+    start = max(time for time in firsts if time <= min(firsts) + _STARTING)
     states = [spell for log in run.robots for spell in spells(log, run.duration)]
     flown = [spell.end for spell in states if spell.state == Mode.FLYING.value]
     times = np.linspace(start, max([start, *flown]) if flown else run.duration, 4000)
@@ -97,7 +99,11 @@ class _Scene:
         lost = np.array(states) == SILENT
         canvas: Any = self._figure.canvas
         canvas.restore_region(self._backdrop)
-        for artist in [*self._fly(number, lost), *self._point(number, lost), *self._caption(time)]:
+        for artist in [
+            *self._fly(number, lost),
+            *self._point(number, lost),
+            *self._caption(number),
+        ]:
             self._figure.draw_artist(artist)
             artist.remove()
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
@@ -127,12 +133,11 @@ class _Scene:
         east, north = (np.arange(low[k] // step, high[k] / step + 1) * step for k in (0, 1))
         lines = [[(x, north[0], 0), (x, north[-1], 0)] for x in east]
         lines += [[(east[0], y, 0), (east[-1], y, 0)] for y in north]
-        grid = LineCollection(list(self._project(lines)), colors="#e0e3e7", linewidths=0.7)
-        self._flight.add_collection(grid)
+        _lines(self._flight, self._project(lines), colors="#e2e2e2", linewidths=0.7)
         self._flight.update_datalim(
             self._project([points, points + self._arrow / 2]).reshape(-1, 2)
         )
-        self._flight.margins(0.01)
+        self._flight.margins(0.06, 0.12)
         self._flight.set_aspect("equal", adjustable="datalim")
         self._flight.set_axis_off()
 
@@ -196,11 +201,12 @@ class _Scene:
             artists.append(axes.scatter(*self._degrees(truth), s=110, c=INK, marker="+"))
         return artists
 
-    def _caption(self, time: float) -> list[Any]:
+    def _caption(self, number: int) -> list[Any]:
+        time = self._moments[number]
         news = [each for each in self._events if each.time <= time and each.kind != "order"]
         playing = [game for game in self._run.games if game.start <= time < game.end]
         words, ink = "Each robot has its own noisy reading", INK
-        if playing:
+        if playing and number > 0:
             words = f"{playing[-1].size} robots play, each seeing only its neighbours"
         elif news:
             words = news[-1].sentence(self._run.team.names)

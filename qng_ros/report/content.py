@@ -148,11 +148,13 @@ def _game(
             row[number] = angles
     central, truth = measures.central_estimate(run, game), run.truth(game.end)
 
-    def from_central(angles: Array | None) -> float | None:
-        if central is None or angles is None or np.isnan(angles[0]):
+    def from_central(angles: Array) -> float | None:
+        if central is None or np.isnan(angles[0]):
             return None
         return _angle(measures.separation(angles, central))
 
+    finals = [angles for angles in actions[:, -1] if not np.isnan(angles[0])]
+    errors = [] if truth is None else [measures.separation(angles, truth) for angles in finals]
     deviations = uncertainties.by_round(game) if game.finished else None
     return {
         "start": game.start,
@@ -167,7 +169,7 @@ def _game(
         "stated": _angle(stated(game)),
         "central": degrees(central),
         "truth": degrees(truth),
-        "truthError": from_central(truth),
+        "truthError": _angle(max(errors, default=None)),
     }
 
 

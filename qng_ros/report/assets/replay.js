@@ -44,7 +44,9 @@ class Replay {
     for (const [i, j] of run.edges) this.#drawLink(robots[i], robots[j], time);
     const nearness = ({ index }) => this.#pixels[index]?.scale ?? 0;
     for (const each of [...robots].sort((a, b) => nearness(a) - nearness(b))) this.#drawRobot(each, time);
-    for (const each of robots) this.#drawName(each);
+    const fewLost = robots.filter(({ lost }) => lost).length <= 6;
+    const chosen = ({ index }) => index === marked.value || index === this.#hovered;
+    robots.filter((each) => !largeTeam || chosen(each) || (each.lost && fewLost)).forEach((each) => this.#drawName(each));
     this.#drawCompass(width - 44, height - 40);
     byId("scene-note").textContent = `Grid ${spacing} m. Drag to turn; Ctrl and scroll to zoom.`;
   }
@@ -163,7 +165,7 @@ class Replay {
 
   #drawName({ robot, index, lost }) {
     const pixel = this.#pixels[index];
-    if (!pixel || (largeTeam && !lost && index !== marked.value && index !== this.#hovered)) return;
+    if (!pixel) return;
     const words = shortened(robot.name, 24) + (lost ? " (lost)" : "");
     this.#write(words, pixel.x, pixel.y - 10 - 0.14 * pixel.scale, lost ? this.colours.alarm : this.colours.ink);
   }

@@ -23,7 +23,7 @@ function drawRounds() {
   drawDistanceByRound(byId("round-distance"), game);
   byId("round-key").replaceChildren(key(
     ...robotKey(),
-    (game.deviations || known(game.stated)) && ["stated uncertainty, ± one standard deviation", "#2f8cc844", "block"],
+    (game.deviations || known(game.stated)) && ["stated uncertainty, ± one standard deviation", "#8a93a066", "block"],
     game.central && ["central estimate", "var(--ink)"],
     game.truth && ["truth", "var(--ink)", "dashed"],
   ));
@@ -74,11 +74,13 @@ function drawAngleByRound(figure, game, axis) {
   const chart = roundChart(figure, game, { y });
   game.members.forEach((index, member) => {
     if (known(marked.value) && marked.value !== index) return;
-    chart.band(bands[member], colourOf(index), known(marked.value) ? 0.22 : Math.max(0.4 / game.size, 0.014));
+    const crowded = largeTeam && !known(marked.value);
+    const opacity = known(marked.value) ? 0.22 : Math.max(0.4 / game.size, 0.014);
+    chart.band(bands[member], crowded ? "var(--link)" : colourOf(index), opacity);
   });
+  drawMembers(chart, game, (member) => angles[member]);
   if (game.central) chart.level(game.central[axis], "var(--ink)");
   if (game.truth) chart.level(game.truth[axis], "var(--ink)", true);
-  drawMembers(chart, game, (member) => angles[member]);
 }
 
 function drawDistanceByRound(figure, game) {

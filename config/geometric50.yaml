@@ -62,9 +62,12 @@ robots:
   - {name: r48, position: [13.0, 2.2, 0], noise_deg: 1.0}
   - {name: r49, position: [15.9, -1.0, 0], noise_deg: 1.0}
 
+# Slower than the defaults, so that all 50 fly on two cores.
+protocol:
+  timeout: 4.0
 flight:
   speed: 1.0
-  rate: 10  # Hz, so that all 50 fly on two cores
+  rate: 10
 
 simulation:
   goal_deg: [10, 20]

@@ -63,9 +63,12 @@ robots:
   - {name: r48, position: [6, 10.5, 0], noise_deg: 1.0}
   - {name: r49, position: [6, 13.5, 0], noise_deg: 1.0}
 
+# Slower than the defaults, so that all 50 fly on two cores.
+protocol:
+  timeout: 4.0
 flight:
   speed: 1.0
-  rate: 10  # Hz, so that all 50 fly on two cores
+  rate: 10
 
 simulation:
   goal_deg: [10, 20]

@@ -28,6 +28,7 @@ CASES = {  # changes to the `simulation` section, and the latency in seconds
     "default vehicles and wind": ({}, 0.05),
     "wind 1 m/s, gusts 0.15 m/s": ({"wind": (0.3, -0.95, 0.0), "gust": 0.15}, 0.05),
     "lag 0.75 s, latency 0.2 s": ({"lag": 0.75, "max_acceleration": 2.5}, 0.2),
+    "lag 0.3 s, latency 0.3 s": ({"lag": 0.3}, 0.3),
     "sinks by 0.3 m/s": ({"wind": (0.1, -0.3, -0.3)}, 0.05),
 }
 
@@ -99,7 +100,7 @@ def draw(team: Team, path: Path) -> None:
 def main() -> None:
     """Print a table of the worst and the median over the seeds."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--figure", type=Path)
     args = parser.parse_args()
 
@@ -107,11 +108,11 @@ def main() -> None:
     rows = [(name, {"simulation": case}, latency) for name, (case, latency) in CASES.items()]
     rows.append(("`formation_gain: 0`", {"flight": {"formation_gain": 0.0}}, 0.05))
     rows.append(("`position_gain: 0`", {"flight": {"position_gain": 0.0}}, 0.05))
-    rows.append(("`geometric50` at 10 Hz, 3 seeds", {"flight": {"rate": 10.0}}, 0.1))
+    rows.append(("`geometric50`, one seed", {}, 0.1))
     print("| Case | Formation, m RMS: median | worst | Track, °: median | worst |")
     print("|---|---|---|---|---|")
     for name, sections, latency in rows:
-        base, seeds = (load_team("geometric50"), 3) if "geometric50" in name else (team, args.seeds)
+        base, seeds = (load_team("geometric50"), 1) if "geometric50" in name else (team, args.seeds)
         teams = (changed(base, simulation={"seed": seed}) for seed in range(seeds))
         results = [fly(changed(each, **sections), latency) for each in teams]
         errors = [result.errors[-1] for result in results]

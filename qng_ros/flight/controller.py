@@ -191,11 +191,11 @@ class Controller:
 
     def _steer(self, now: float, elapsed: float, mode: Mode, fix: Fix) -> Array:
         safety, observer = self._team.safety, self._observer
-        aloft = fix.position[2] > self._ground + _AIRBORNE
-        observer.learn(elapsed, fix.velocity, aloft and mode is not Mode.LANDING)
+        aloft = bool(fix.position[2] > self._ground + _AIRBORNE)
+        observer.learn(elapsed, fix.velocity, aloft)
         rest = fix.position + safety.lag * observer.velocity
         vertical = mode in (Mode.TAKING_OFF, Mode.LANDING)
-        self.guidance.sidestepping &= bool(aloft)
+        self.guidance.sidestepping &= aloft
         if mode is not self._steering:
             self.guidance.restart(rest, self._velocity)
             self._steering = mode

@@ -70,7 +70,7 @@ class Neighbours:
         self.leads: dict[int, float] = {}
         self._index = index
         degrees = [len(others) for others in team.neighbours]
-        self._weights = {j: 1 / max(degrees[index], degrees[j]) for j in team.neighbours[index]}
+        self._weights = {j: 1 / (degrees[index] + degrees[j]) for j in team.neighbours[index]}
         self._reports: dict[int, tuple[float, Report]] = {}
 
     def hear(self, other: int, now: float, report: Report) -> None:

@@ -9,7 +9,7 @@ from qng_ros.team import Team
 from qng_ros.team.angles import Array
 from qng_ros.team.formation import top_speed
 
-_LEARNING_RATE = 1.2  # times the position gain, 1/s
+_LEARNING_RATE = 0.6  # times the position gain; quicker, and a vehicle with dead time swings
 _MOST_DRIFT = 0.75  # of the top speed; the rest is kept for steering
 
 

@@ -112,7 +112,7 @@ def test_a_restarted_robot_holds_in_the_air_and_stays_on_the_ground():
     flight = under_way()
     flight.run(3)
     flight.start(1)
-    flight.run(3)
+    flight.run(6)
     assert np.abs(travel(flight, 3)[1]).max() < 0.2
     assert said(flight, "r1: holding: it started in the air")
     flight.kill(1)

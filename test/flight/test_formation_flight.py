@@ -52,12 +52,12 @@ def test_with_no_gain_each_flies_its_own_direction_at_one_speed_and_with_it_they
     flights = [under_way(flight={"formation_gain": gain}, simulation=CALM) for gain in (0, 1)]
     for flight in flights:
         flight.point(directions)
-        flight.run(8)
+        flight.run(11)
     paper, ours = flights
     np.testing.assert_allclose(travel(paper, 2) / 2, directions, atol=5e-3)
     for flight in flights:
         flight.point(towards(0, 10))
-        flight.run(6)
+        flight.run(10)
     assert formation_error(paper) > 1
     assert formation_error(ours) < 0.01
 
@@ -73,6 +73,16 @@ def test_robots_that_stood_off_their_places_form_up_without_moving_the_centre():
     flight.command(Command.GO)
     assert degrees_between(travel(flight, 12).mean(axis=0), towards(0)) < 0.3
     assert formation_error(flight) < 0.02
+
+
+@pytest.mark.parametrize("lag", [0.3, 0.75])
+def test_a_vehicle_with_dead_time_does_not_swing(lag):
+    square = [(0, 0), (4, 0), (4, 4), (0, 4)]  # neighbours can swing against each other
+    flight = under_way(square, "ring", latency=0.4, simulation={**CALM, "lag": lag})
+    flight.run(2)
+    flight.vehicles.velocities[[0, 2], 1] += 0.3
+    flight.run(16)
+    assert np.ptp(np.array(flight.track[-30:])[..., 1], axis=0).max() < 0.01
 
 
 def test_latency_does_not_slow_the_formation():

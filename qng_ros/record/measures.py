@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from qng_ros.record.run import PlayedGame, Run
-from qng_ros.record.sampling import Mask, Samples, sample, silences
+from qng_ros.record.sampling import LOST_AFTER, Mask, Samples, sample
 from qng_ros.team.angles import Array, angle_between, central_angles, to_angles, to_direction
 from qng_ros.team.formation import fliers, raised_places
 
@@ -132,8 +132,8 @@ def _outcome(run: Run, robot: int, central: Array | None) -> Outcome:
     direction = log.directions.values[-1] if len(log.directions.times) else None
     error = None if direction is None or central is None else separation(direction, central)
     reading = signal(run, robot, last_finished(run, robot))
-    lost = not len(log.heard) or any(end == run.duration for _, end in silences(log, run.duration))
     reading = signal(run, robot) if reading is None else reading
+    lost = not len(log.heard) or bool(run.duration - log.heard[-1] > LOST_AFTER)
     return Outcome(run.team.names[robot], reading, direction, error, lost)
 
 
@@ -142,10 +142,10 @@ def _formation(run: Run, samples: Samples, within: Mask) -> Formation:
     airborne = np.isin(np.arange(len(run.robots)), fliers(run.team))
     errors = np.full(samples.flying.shape, np.nan)
     joined = np.zeros_like(samples.flying)
-    members, set_off = joined[0], 0.0
+    set_off = 0.0
     for k in np.flatnonzero(samples.flying.any(axis=1)):
         flying, time = samples.flying[k], samples.times[k]
-        members = joined[max(k - 1, 0)] & flying
+        members = joined[max(int(k) - 1, 0)] & flying
         if not members.any():
             set_off = time
         if time - set_off <= _LATE:

@@ -83,7 +83,9 @@ class _Degrees:
 
 def _plain(values: Any, decimals: int) -> Any:
     values = np.asarray(values, dtype=float)
-    return np.where(np.isfinite(values), np.round(values, decimals).astype(object), None).tolist()
+    plain = np.round(values, decimals).astype(object)
+    plain[~np.isfinite(values)] = None
+    return plain.tolist()
 
 
 def _angle(radians: float | None) -> float | None:

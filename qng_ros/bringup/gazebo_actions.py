@@ -17,7 +17,7 @@ from launch import Action, LaunchContext
 from qng_ros.bringup import gazebo
 from qng_ros.bringup.actions import qng_process
 from qng_ros.team import Team, load_team
-from qng_ros.vehicles.gazebo.files import BRIDGE_FILE, WORLD_FILE, write_world
+from qng_ros.vehicles.gazebo.files import BRIDGE_FILE, WORLD_FILE, check_world, write_world
 from qng_ros.vehicles.gazebo.world import GazeboError
 
 _ARGUMENTS = {
@@ -78,9 +78,7 @@ def _world_folder(context: LaunchContext, team: Team, generation: str) -> Path:
         if factor:
             raise GazeboError(f"with world:=, the real_time_factor is the one in {WORLD_FILE}")
         folder = Path(given).expanduser().absolute()
-        for name in (WORLD_FILE, BRIDGE_FILE):
-            if not (folder / name).is_file():
-                raise GazeboError(f"{folder} has no {name}; give a folder that `qng world` wrote")
+        check_world(team, folder, generation)
         return folder
     try:
         real_time_factor = float(factor) if factor else None

@@ -15,6 +15,7 @@ from qng_ros.cli.main import main
 from qng_ros.team import load_team, parse_team
 from qng_ros.team.angles import to_direction
 from qng_ros.vehicles.gazebo.bridge import bridge_yaml, gazebo_interface
+from qng_ros.vehicles.gazebo.files import check_world, write_world
 from qng_ros.vehicles.gazebo.sdf import GENERATIONS
 from qng_ros.vehicles.gazebo.world import GazeboError, world_sdf
 
@@ -177,9 +178,22 @@ def test_a_large_team_runs_slower_than_real_time_unless_told():
 
 
 def test_drones_that_would_start_inside_each_other_are_refused():
-    text = AWKWARD.replace("[100, 47, 2]", "[100, 40.3, 4]") + "safety: {least_distance: 0.25}"
+    text = AWKWARD.replace("[100, 47, 2]", "[100, 40.3, 4]")
+    text += "safety: {least_distance: 0.2, margin: 0}"
     with pytest.raises(GazeboError, match=r"world and goal would start 0\.30 m apart"):
         world_sdf(parse_team(text), HARMONIC)
+
+
+def test_a_world_made_for_another_team_or_another_gazebo_is_refused(tmp_path):
+    team = load_team("default")
+    with pytest.raises(GazeboError, match=r"has no world\.sdf"):
+        check_world(team, tmp_path, "harmonic")
+    write_world(team, tmp_path)
+    check_world(team, tmp_path, "harmonic")
+    with pytest.raises(GazeboError, match="--gazebo fortress"):
+        check_world(team, tmp_path, "fortress")
+    with pytest.raises(GazeboError, match="nothing for r0, r1"):
+        check_world(load_team("ring10"), tmp_path, "harmonic")
 
 
 @pytest.mark.parametrize("edited", ["world.sdf", "bridge.yaml"])

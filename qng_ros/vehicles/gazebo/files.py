@@ -6,7 +6,8 @@ import hashlib
 from pathlib import Path
 
 from qng_ros.team import Team
-from qng_ros.vehicles.gazebo.bridge import bridge_yaml
+from qng_ros.team.settings import listed
+from qng_ros.vehicles.gazebo.bridge import bridge_yaml, gazebo_interface
 from qng_ros.vehicles.gazebo.sdf import GENERATIONS
 from qng_ros.vehicles.gazebo.world import GazeboError, world_sdf
 
@@ -36,6 +37,26 @@ def write_world(
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
         (folder / name).write_text(text + _seal(name, text), encoding="utf-8")
+
+
+def check_world(team: Team, folder: Path, gazebo: str) -> None:
+    """Refuse a user's folder in which this team would wait for ever, with no word from Gazebo."""
+    for name in (WORLD_FILE, BRIDGE_FILE):
+        if not (folder / name).is_file():
+            raise GazeboError(f"{folder} has no {name}; give a folder that `qng world` wrote")
+    bridged = (folder / BRIDGE_FILE).read_text(encoding="utf-8", errors="replace")
+    absent = [r.name for r in team.robots if gazebo_interface(r).odometry_topic not in bridged]
+    if absent:
+        raise GazeboError(
+            f"{folder / BRIDGE_FILE} has nothing for {listed(absent)}; "
+            f"was it written for {team.source}?"
+        )
+    # Later generations still take Fortress's names, but Fortress does not know theirs.
+    world = (folder / WORLD_FILE).read_text(encoding="utf-8", errors="replace")
+    if gazebo == "fortress" and GENERATIONS[gazebo].namespace not in world:
+        raise GazeboError(
+            f"{folder / WORLD_FILE} is for a later Gazebo; write it with `--gazebo fortress`"
+        )
 
 
 def _seal(name: str, text: str) -> str:

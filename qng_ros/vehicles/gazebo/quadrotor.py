@@ -71,7 +71,9 @@ def _add_rotor(
 ) -> tuple[str, int]:
     """The result is its joint, and its direction: 1 for counter-clockwise, else -1."""
     link, direction = f"rotor_{number}", (-1) ** number
-    rotor = sdf.add_link(model, link, pose(x, y, _BODY_HEIGHT + _ROTOR_HEIGHT), _ROTOR_MASS, _ROTOR_MOMENTS)
+    rotor = sdf.add_link(
+        model, link, pose(x, y, _BODY_HEIGHT + _ROTOR_HEIGHT), _ROTOR_MASS, _ROTOR_MOMENTS
+    )
     sdf.add_visual(rotor, "blade", sdf.box(2 * _ROTOR_RADIUS, 0.025, 0.005), _DARK)
     joint = sdf.add_axle(model, link, (0, 0, 1))
     sdf.add_system(

@@ -46,7 +46,6 @@ TEAMS = (
     "random200",
     "geometric200",
     "random500",
-    "geometric500",
     "random1000",
 )
 MEAN_DEGREE = 10

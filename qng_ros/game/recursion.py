@@ -1,8 +1,8 @@
 """The paper's recursion in square-root form: plan one part of a game, a round at a time.
 
 All randomness is one standard normal vector z. Its first entries are the signals' noise, so that
-x_i = θ + E_i z and the central estimate is θ + F z. Every round appends one entry for each
-number published: the error with which the neighbours see it. That error is the game's
+x_i = θ + E_i z and the central estimate is θ + F z. Every round appends fresh entries: the
+errors with which the neighbours see the numbers published. Such an error is the game's
 observation noise, but never less than a *floor*, a small fraction of the action's own error.
 Without the floor agents read meaning into ever smaller differences between actions, until
 what they amplify is rounding.

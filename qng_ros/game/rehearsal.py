@@ -4,7 +4,8 @@ Two kinds of draw go through the steps of `Belief`, a batch of agents at a time,
 innovations they produce are compared with the planned ones. *Real* draws have seeded signals, and
 show what rounding does on this machine. That is chance, so it only serves as a backstop. *Model*
 draws have no signal at all, only seeded errors of the size of a rounding. Their outcome depends
-on the gains alone, so every machine finds the same number and makes the same choice of floor.
+on the gains alone, so machines find much the same number, and all but always choose the same
+floor.
 """
 
 from __future__ import annotations

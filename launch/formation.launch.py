@@ -14,7 +14,8 @@ def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             *declare("team", "headless", "gains", "duration", "record", autostart="true"),
-            include_team(simulated="true", rviz=NotSubstitution(LaunchConfiguration("headless"))),
+            *declare(rviz=NotSubstitution(LaunchConfiguration("headless"))),
+            include_team(simulated="true"),
             OpaqueFunction(function=simulator_actions),
         ]
     )

@@ -33,7 +33,7 @@ ARGUMENTS = {
 }
 
 
-def declare(*names: str, **defaults: str | None) -> list[Action]:
+def declare(*names: str, **defaults: Any) -> list[Action]:
     """Declare launch arguments: by name, or by keyword to give one another default."""
     chosen = {**{name: ARGUMENTS[name][0] for name in names}, **defaults}
     return [

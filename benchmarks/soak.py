@@ -1,6 +1,6 @@
 """An hour of simulated time with fresh readings and unending faults, watching memory.
 
-python benchmarks/soak.py          the protocol alone: bytes that it holds, by tracemalloc
+python benchmarks/soak.py          the protocol alone: blocks that Python has allocated
 python benchmarks/soak.py --ros    real `qng robot` processes on a fast /clock: resident memory
 """
 
@@ -12,7 +12,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +32,6 @@ def protocol_alone(minutes: int) -> None:
     world.loss, world.delay, world.duplicates = 0.3, 0.1, 0.1
     rng, draw = np.random.default_rng(1), random.Random(1)
     world.tamper[1] = lambda message: [message, garble(message, draw)]
-    tracemalloc.start()
     for robot in range(5):
         world.start(robot)
     for second in range(1, 60 * minutes + 1):
@@ -50,11 +48,8 @@ def protocol_alone(minutes: int) -> None:
             planned.cache_clear()  # the simulation's own store of plans
             world.groups_planned.clear()
             gc.collect()
-            own = tracemalloc.Filter(True, "*/qng_ros/protocol/*")
-            traces = tracemalloc.take_snapshot().filter_traces([own]).traces
-            held = sum(trace.size for trace in traces) / 1000
-            members = len(world.players[0].group.members)
-            print(f"{second // 60:3} min  {held:6.0f} kB  r0 in a group of {members}", flush=True)
+            blocks, members = sys.getallocatedblocks(), len(world.players[0].group.members)
+            print(f"{second // 60:3} min  {blocks} blocks  r0 in a group of {members}", flush=True)
 
 
 def real_nodes(minutes: int) -> None:

@@ -109,7 +109,7 @@ def test_wrong_numbers_under_the_live_name_change_nothing(watched, ros, qng):
     forged = set()
 
     def forge(true):
-        if (true.vector.x, true.vector.z) not in forged:
+        if math.isfinite(true.vector.x) and (true.vector.x, true.vector.z) not in forged:
             for error, rounds_ahead in [(1e-4, 0), (1e-7, 1), (1e40, 0), (1e-3, 0.5)]:
                 wrong = copy.deepcopy(true)
                 wrong.vector.x += error

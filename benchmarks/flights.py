@@ -178,8 +178,8 @@ def main() -> int:
             failures += 1
             print(f"seed {seed} failed: {outcome}", flush=True)
         if len(outcomes) % 100 == 0:
-            room = np.array(outcomes, dtype=float)[:, :4].min()
-            print(f"{len(outcomes)} flown, least room {room:.3f} m", file=sys.stderr)
+            room = np.array(outcomes, dtype=float)[:, :4].min(axis=0).round(3)
+            print(f"{len(outcomes)} flown, least room {room} m", file=sys.stderr)
 
     table = np.array(outcomes, dtype=float)
     print(f"{args.flights} flights, {seconds / 3600:.1f} h in {time.process_time():.0f} s of CPU")

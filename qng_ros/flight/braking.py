@@ -26,6 +26,8 @@ class Braking:
         self.reaction = safety.delay + 1.5 / team.flight.rate
         # Closing a gap in three reaction times, or more, does not overshoot.
         self.approach_time = max(1.0, 3 * self.reaction)
+        # Inside the margin it is a gust that pushes, and must be met more firmly.
+        self.retreat_time = self.approach_time / 2
 
     def run_on(self, velocities: Array) -> Array:
         """From a vehicle to its rest point, for one velocity or for each of many."""
@@ -40,7 +42,7 @@ class Braking:
     def approach_speed(self, gap: float) -> float:
         """How fast the rest point may close a gap. Past the limit it is negative: go back."""
         if gap <= 0:
-            return gap / self.approach_time
+            return gap / self.retreat_time
         # gap = v T + v²/2b, braking gently with b, half of what the vehicle can do
         gentle = self._deceleration / 2
         head_start = gentle * self.approach_time

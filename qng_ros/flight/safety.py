@@ -102,7 +102,7 @@ class Guard:
         gaps = ((rests - rest) * normals).sum(axis=1) - self._clearance
         gaps[silent] -= self._margin
         # Close in gently on whatever it does; but however fast it draws away, it may stop at once.
-        gentle = gaps / braking.approach_time
+        gentle = np.minimum(gaps / braking.approach_time, gaps / braking.retreat_time)
         bounds = np.minimum(
             gentle + (velocities * normals).sum(axis=1), np.maximum(gaps / braking.reaction, gentle)
         )

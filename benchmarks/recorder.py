@@ -11,11 +11,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from qng_ros.bringup import processes
 from qng_ros.bringup.environment import localhost_only
 from qng_ros.record.files import find_record, read_contents
+from qng_ros.record.format import RecordError
 from qng_ros.team import load_team
 
 
@@ -24,10 +26,21 @@ def cpu_seconds(process: subprocess.Popen) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+def wait_for_everyone(folder: Path, names: tuple[str, ...]) -> Path:
+    """The record, once it holds a mode of every robot and discovery has had time to end."""
+    for _ in range(30):
+        time.sleep(4)
+        with suppress(RecordError):
+            heard = {entry.topic for entry in read_contents(find_record(folder)).entries}
+            if all(f"/{name}/mode" in heard for name in names):
+                time.sleep(5)
+                return find_record(folder)
+    raise SystemExit("the team did not come up in two minutes")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("team")
-    parser.add_argument("--settle", type=float, default=25.0, help="seconds before measuring")
     parser.add_argument("--seconds", type=float, default=10.0, help="seconds to measure for")
     args = parser.parse_args()
     team = load_team(args.team)
@@ -43,8 +56,7 @@ def main() -> None:
             for command in commands
         ]
         try:
-            time.sleep(args.settle)
-            record = find_record(folder)
+            record = wait_for_everyone(Path(folder), team.names)
             began, size, before = time.time(), record.stat().st_size, [*map(cpu_seconds, running)]
             time.sleep(args.seconds)
             used = [cpu_seconds(each) - was for each, was in zip(running, before, strict=True)]

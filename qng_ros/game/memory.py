@@ -26,7 +26,7 @@ def expected_rounds(part: Part, span: int, tolerance: float) -> int:
     degrees = [len(neighbours) for neighbours in part.neighbours]
     if tolerance >= 1 or sum(degrees) < 3 * part.agents:
         return span
-    fraction = min(-0.25 * math.log10(tolerance), 1)
+    fraction = min(-0.2 * math.log10(tolerance), 1)
     return max(span, round(fraction * part.agents / max(degrees)))
 
 

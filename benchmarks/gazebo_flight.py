@@ -6,6 +6,7 @@ The formation's error is each robot's distance from its place once the team's me
 as a root mean square over robots and over the whole flight. The track's error is the angle between
 the way that the team's centre went and the central estimate, the weighted mean of all readings.
 With --kill, both are the survivors', and the track is taken once they have had time to regroup.
+Both count height, so they mean little for a team that mixes drones with ground robots.
 """
 
 from __future__ import annotations
@@ -63,7 +64,8 @@ class Flight:
 
     def tracks(self) -> tuple[Array, Array]:
         """Times (T,) and positions (T, N, 3), from take-off on."""
-        times = np.arange(self.events["taking_off"], self.now(), SAMPLE)
+        start = min(at for event, at in self.events.items() if event != "grounded")
+        times = np.arange(start, self.now(), SAMPLE)
         rows = [np.array([read(message) for message in heard]) for heard in self.messages]
         tracks = [[np.interp(times, row[:, 0], row[:, axis]) for axis in (1, 2, 3)] for row in rows]
         return times, np.array(tracks).transpose(2, 0, 1)
@@ -82,10 +84,14 @@ def fly(team: Team, args: argparse.Namespace, log: Path) -> Flight:
     for robot, heard in zip(team.robots, flight.messages, strict=True):
         topic = gazebo_interface(robot).odometry_topic
         node.create_subscription(Odometry, topic, heard.append, topics.INPUT, raw=True)
-    witness = next(name for name in team.names if name != args.kill)
+    # The modes are one robot's; a flier's if there is one, since it passes through them all.
+    survivors = [robot for robot in team.robots if robot.name != args.kill]
+    witness = min(survivors, key=lambda robot: robot.vehicle.planar).name
 
     def hear_mode(message: String) -> None:
         flight.note(message.data)
+        if message.data == "grounded" and "flying" in flight.events:
+            flight.note("landing")  # a robot on wheels is down at once
         due = flight.now() > flight.events.get("flying", math.inf) + KILL_AFTER
         if args.kill and due and "killed" not in flight.events:
             started = rf"\[{args.kill}-\d+\]: process started with pid \[(\d+)\]"

@@ -19,7 +19,7 @@ def test_the_team_keeps_formation_and_track_and_a_killed_robots_drone_stops(qng)
     except GazeboError as error:
         pytest.skip(str(error))
     script = ROOT / "benchmarks" / "gazebo_flight.py"
-    options = ["--duration=14", "--kill=charlie", "--timeout=500"]
+    options = ["real_time_factor:=0.5", "--duration=14", "--kill=charlie", "--timeout=500"]
     flight = qng.spawn([sys.executable, script, "default", *options])
     assert flight.wait(timeout=600) == 0
     figures = json.loads(flight.output.splitlines()[-1])

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from qng_ros.record.measures import Measures, separation
 from qng_ros.team.angles import Array, wrap
 
@@ -44,8 +46,10 @@ def _flight_lines(measures: Measures) -> list[str]:
     if track := measures.track:
         off = math.degrees(track.error)
         lines.append(f"Track: {off:.2f}° from the central estimate, over {track.length:.1f} m.")
-    if measures.formation.rms is not None:
-        lines.append(f"Formation: within {measures.formation.rms:.2f} m RMS.")
+    if (formation := measures.formation).rms is not None:
+        late = (np.isfinite(formation.errors) & ~formation.joined).any()
+        aside = ", leaving out robots while they caught up" if late else ""
+        lines.append(f"Formation: within {formation.rms:.2f} m RMS{aside}.")
     if measures.closest:
         lines.append(f"Least distance between two robots: {measures.closest.distance:.2f} m.")
     return lines

@@ -1,0 +1,87 @@
+"""The direction of imports between the folders, and what each may touch."""
+
+import ast
+import re
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+import qng_ros
+from support import ROOT
+
+FOLDERS = [
+    "errors",
+    "game",
+    "team",
+    "protocol",
+    "flight",
+    "vehicles",
+    "record",
+    "nodes",
+    "report",
+    "bringup",
+    "cli",
+]
+PACKAGE = ROOT / "qng_ros"
+ROS = re.compile(r"rclpy|builtin_interfaces|\w+_msgs")
+EXTRAS = {"mcap", "mcap_ros2", "pymavlink", "serial"}  # these have no apt rosdep key
+ROSDEP_KEYS = {
+    "matplotlib": "python3-matplotlib",
+    "numpy": "python3-numpy",
+    "PIL": "python3-pil",
+    "scipy": "python3-scipy",
+    "threadpoolctl": "python3-threadpoolctl",
+    "yaml": "python3-yaml",
+}
+
+
+def imports_of(folder):
+    """(file, module) for every import in a folder, also those inside functions."""
+    for path in [*PACKAGE.glob(f"{folder}.py"), *PACKAGE.glob(f"{folder}/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((path.name, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{path} has a relative import"
+                yield from ((path.name, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+def libraries_of(folder):
+    return {module.split(".")[0] for _, module in imports_of(folder)} - {"qng_ros"}
+
+
+def test_every_folder_has_its_place():
+    found = {path.stem for path in PACKAGE.iterdir() if not path.name.startswith(("_", "py."))}
+    assert found == set(FOLDERS)
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_imports_only_from_those_above_it(folder):
+    allowed = {*FOLDERS[: FOLDERS.index(folder) + 1], "__version__"}
+    inside = [(file, name) for file, name in imports_of(folder) if name.startswith("qng_ros.")]
+    assert [(file, name) for file, name in inside if name.split(".")[1] not in allowed] == []
+
+
+def test_only_the_nodes_import_ros():
+    users = [folder for folder in FOLDERS if any(map(ROS.fullmatch, libraries_of(folder)))]
+    assert users == ["nodes"]
+
+
+@pytest.mark.parametrize("folder", ["protocol", "flight"])
+def test_the_state_machines_do_no_io_and_read_no_clock(folder):
+    outside = {"time", "datetime", "os", "io", "socket", "pathlib", "subprocess", "threading"}
+    assert not libraries_of(folder) & outside
+
+
+def test_nothing_is_unpickled():
+    assert not {"pickle", "marshal", "shelve"} & set().union(*map(libraries_of, FOLDERS))
+
+
+def test_package_xml_names_every_dependency():
+    manifest = ElementTree.parse(ROOT / "package.xml").getroot()
+    declared = {element.text for element in manifest.iter("exec_depend")}
+    used = set().union(*map(libraries_of, FOLDERS)) - sys.stdlib_module_names - EXTRAS
+    assert {ROSDEP_KEYS.get(library, library) for library in used} <= declared
+    assert manifest.findtext("version") == qng_ros.__version__
+    assert f"\nversion: {qng_ros.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -23,7 +23,15 @@
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <!-- Not needed on a drone. To have rosdep bring them, set QNG_DESKTOP=1. -->
+  <exec_depend condition="$QNG_DESKTOP == 1">ros_gz_bridge</exec_depend>
+  <exec_depend condition="$QNG_DESKTOP == 1">ros_gz_sim</exec_depend>
+  <exec_depend condition="$QNG_DESKTOP == 1">rviz2</exec_depend>
+
+  <!-- pymavlink and mcap have only pip keys, which would bar a release: they are pip extras. -->
+
   <test_depend>python3-pytest</test_depend>
+  <test_depend>rosgraph_msgs</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

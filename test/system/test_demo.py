@@ -19,7 +19,10 @@ from support import DATA, wait_until
 LOW = """
 version: 1
 network: {type: ring}
-robots: [{name: alpha}, {name: bravo, noise_deg: 2}, {name: charlie}]
+robots:
+  - {name: alpha, reading_deg: [179, 1]}
+  - {name: bravo, reading_deg: [-178, -1], noise_deg: 2}
+  - {name: charlie}
 flight: {takeoff_height: 1.2}
 simulation: {goal_deg: [180, 0], seed: 1}
 """
@@ -84,13 +87,8 @@ def test_a_drone_drops_out_and_the_rest_agree_again(qng, low_team):
     wait_until(lambda: re.search(r"(?s)game of 2 robots.*round  1", demo.output), "a game of two")
     assert qng.run("land", low_team, "alpha", "bravo").returncode == 0
     assert demo.wait(90) == 0
-
-    team = load_team(low_team)
-    readings = draw_readings(team)
-    assert len(set(np.sign(np.sin(readings[:, 0])))) == 2
-    central = np.degrees(central_angles(team, {0: readings[0], 1: readings[1]}))
-    for name in ("alpha", "bravo"):
-        assert row(demo.output, name)[2:4] == pytest.approx(central, abs=0.005)
+    for name in ("alpha", "bravo"):  # their own two readings, weighted 4 to 1
+        assert row(demo.output, name)[2:4] == pytest.approx([179.6, 0.6], abs=0.005)
 
 
 @pytest.mark.ros
@@ -139,7 +137,7 @@ def test_faults_are_put_in_order():
 @pytest.mark.parametrize(
     ("drops", "cause"),
     [
-        (["eko"], "did you mean 'echo'"),
+        (["ecko"], "did you mean 'echo'"),
         (["echo:5:1"], "in that order"),
         (["echo:soon"], "expected NAME"),
         (["echo:nan"], "expected NAME"),

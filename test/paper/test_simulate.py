@@ -180,3 +180,9 @@ def test_a_file_in_the_way_of_the_folder_is_left_alone(capsys, tmp_path):
     assert main(["simulate", "default", "--out", str(tmp_path / "taken")]) == 1
     assert "taken" in capsys.readouterr().err
     assert (tmp_path / "taken").read_text() == "mine"
+
+
+def test_the_fingerprint_is_the_one_that_plan_gives(run, capsys):
+    summary, _ = run("cournot_line5")
+    assert main(["plan", "cournot_line5", "--json"]) == 0
+    assert summary["fingerprint"] == json.loads(capsys.readouterr().out)["fingerprint"]

@@ -23,7 +23,7 @@ def to_json(simulation: Simulation) -> str:
     summary = {
         "version": VERSION,
         "game": gains.game.kind,
-        "fingerprint": team.fingerprint,
+        "fingerprint": gains.fingerprint,
         "robots": len(team.robots),
         "names": team.names,
         "components": simulation.components,

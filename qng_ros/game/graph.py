@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from qng_ros.errors import GameError
 from qng_ros.game.arrays import is_whole
@@ -43,7 +43,7 @@ def checked_graph(neighbours: Iterable[Iterable[int]]) -> Neighbours:
                 )
 
     graph = tuple(tuple(sorted(int(other) for other in row)) for row in lists)
-    reached = _hops_from(graph, 0)
+    reached = hops_from(graph, 0)
     if len(reached) < len(graph):
         lost = [str(agent) for agent in range(len(graph)) if agent not in reached]
         listed = ", ".join(lost[:10]) + (f" and {len(lost) - 10} more" if len(lost) > 10 else "")
@@ -58,7 +58,7 @@ def span(graph: Neighbours) -> int:
     """Hops between two far agents: at most the diameter, nearly always equal, in linear time."""
     far, hops = 0, {0: 0}
     for _ in range(3):
-        hops = _hops_from(graph, far)
+        hops = hops_from(graph, far)
         far = next(reversed(hops))
     return hops[far]
 
@@ -73,7 +73,7 @@ def colouring(graph: Neighbours, colours: int) -> list[int]:
     chosen = [-1] * len(graph)
     uses = [0] * colours
     # In order of distance, a colour comes round again only after the agents nearby have theirs.
-    for agent in _hops_from(graph, 0):
+    for agent in hops_from(graph, 0):
         taken = {chosen[other] for near in graph[agent] for other in (near, *graph[near])}
         free = [colour for colour in range(len(uses)) if colour not in taken]
         chosen[agent] = min(free, key=uses.__getitem__, default=len(uses))
@@ -83,7 +83,7 @@ def colouring(graph: Neighbours, colours: int) -> list[int]:
     return chosen
 
 
-def _hops_from(graph: Neighbours, start: int) -> dict[int, int]:
+def hops_from(graph: Sequence[Sequence[int]], start: int) -> dict[int, int]:
     """Distance to every agent that can be reached, nearest first."""
     hops = {start: 0}
     queue = [start]

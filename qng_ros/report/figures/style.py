@@ -11,7 +11,6 @@ left as they were. Draw and save inside ``styled()``::
 
 from __future__ import annotations
 
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -104,11 +103,3 @@ def label_rounds(axes: Axes) -> None:
 def save(figure: Figure, path: Path, dots_per_inch: int = 110) -> None:
     """Write the figure in the format that the file's suffix names."""
     figure.savefig(path, dpi=dots_per_inch)
-
-
-def to_svg(figure: Figure) -> str:
-    """Return the figure as an ``<svg>`` element, to stand inside an HTML page."""
-    text = io.StringIO()
-    figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
-    document = text.getvalue()
-    return document[document.index("<svg") :]

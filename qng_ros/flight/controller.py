@@ -200,8 +200,7 @@ class Controller:
             self.guidance.restart(rest, self._velocity)
             self._steering = mode
         if vertical and aloft and self._gave_way(now):
-            station, upwards = self.guidance.station, mode is Mode.TAKING_OFF
-            spot = clear_spot(self._team, self._sky, self._index, station, upwards)
+            spot = clear_spot(self._team, self._guard.taken(now), self.guidance.station)
             if spot is not None:
                 self.guidance.sidestep(spot)
 

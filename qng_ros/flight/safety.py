@@ -9,10 +9,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qng_ros.flight.braking import Braking
 from qng_ros.flight.odometry import Fix, Sky
-from qng_ros.flight.vectors import LEVEL, UP, length, limited
+from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, limited
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 from qng_ros.team.formation import airspace, top_speed
@@ -21,6 +22,7 @@ _PASSES = 20  # of the projection; it mostly ends after two
 _CLOSE_ENOUGH = 1e-3  # m/s
 _RETURN_SPEED = 1.0  # m/s, from outside the airspace
 _SLOW = 0.2  # m/s
+_LONG_STILL = 3.0  # seconds
 _DETOUR_BIAS = 0.3  # how strongly a robot prefers its usual way round to the side that it leans to
 
 
@@ -41,6 +43,9 @@ class Guard:
         self._braking = Braking(team)
         self._planar = team.robots[index].vehicle.planar
         self._clearance = safety.least_distance + safety.margin
+        self._both_fly = np.array([not (self._planar or r.vehicle.planar) for r in team.robots])
+        self._moved_at = np.full(len(team.robots), -np.inf)
+        self._least_distance = safety.least_distance
         self._margin = safety.margin
         self._timeout = safety.odometry_timeout
         self._top_speed = top_speed(team)
@@ -62,8 +67,12 @@ class Guard:
         obstacle = int(excess.argmax())
         if excess[obstacle] <= 0:
             return Verdict(velocity, None)
-        if spot is None or not self._occupies(now, obstacle, centres[obstacle], spot):
-            over = floor is not None or wanted[2] > -_SLOW
+        silent = now - self._sky.times > self._timeout
+        if np.any(silent & (bounds < -self._margin / self._braking.retreat_time)):
+            velocity = ZERO  # well inside where a silent vehicle could be: stop, and back out
+        elif spot is None or not self._occupies(now, obstacle, centres[obstacle], spot):
+            parked = now - self._moved_at[obstacle] >= _LONG_STILL
+            over = parked and (floor is not None or wanted[2] > -_SLOW)
             side = self._way_round(velocity, normals[obstacle], obstacle, over)
             velocity = velocity + side * min(float(excess[obstacle]), length(velocity))
         near = bounds < self._top_speed
@@ -71,6 +80,17 @@ class Guard:
         slowest, fastest = np.minimum(slowest, 0.0), np.maximum(fastest, 0.0)
         velocity = _project(velocity, normals[near], bounds[near], slowest, fastest)
         return Verdict(limited(velocity, self._top_speed), obstacle)
+
+    def taken(self, now: float) -> Array:
+        """Points to stand clear of: the other vehicles, and around where a silent one could be."""
+        sky = self._sky
+        others = sky.known & (np.arange(len(sky.known)) != self._index)
+        points = [sky.positions[others]]
+        around = self._margin * np.array([[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]])
+        for other in np.flatnonzero(others & (now - sky.times > self._timeout)):
+            start = sky.positions[other]
+            points += [point + around for point in np.linspace(start, start + self._run(other), 5)]
+        return np.concatenate(points)
 
     def _box(self, rest: Array, floor: float | None) -> tuple[Array, Array]:
         """The least and greatest velocity along each axis that fence, floor and ceiling allow."""
@@ -97,6 +117,7 @@ class Guard:
                 velocities[other] = 0.0
 
         offsets = centres - position
+        offsets[self._kept_level(now, offsets, velocities), 2] = 0.0
         distances = np.sqrt((offsets * offsets).sum(axis=1))
         normals = offsets / np.maximum(distances, 1e-9)[:, None]
         gaps = ((rests - rest) * normals).sum(axis=1) - self._clearance
@@ -109,18 +130,32 @@ class Guard:
         bounds[~sky.known] = bounds[self._index] = np.inf
         return centres, (normals * LEVEL if self._planar else normals), bounds
 
+    def _kept_level(self, now: float, offsets: Array, velocities: Array) -> NDArray[np.bool_]:
+        """Those not to fly over or under, since either of two drones may have to land blind.
+
+        One that has long stood still may be flown over: a row of them could bar every other way.
+        """
+        self._moved_at[(velocities * velocities).sum(axis=1) > _SLOW**2] = now
+        beside = offsets[:, 0] ** 2 + offsets[:, 1] ** 2 >= self._least_distance**2
+        lively = now - self._moved_at < _LONG_STILL
+        return np.asarray(beside & self._both_fly & lively & lively[self._index])
+
     def _nearest_possible(self, other: int, position: Array) -> Array:
         """The nearest point where a silent vehicle could be.
 
         It may have stopped at once, or flown on until its own timeout; and it may be landing.
         """
-        start, velocity = self._sky.positions[other], self._sky.velocities[other]
-        run = velocity * (self._timeout + self._braking.reaction) + self._braking.run_on(velocity)
+        start, run = self._sky.positions[other], self._run(other)
         level = run * LEVEL
         share = float((position - start) @ level) / max(float(level @ level), 1e-12)
         nearest: Array = start + level * min(max(share, 0.0), 1.0)
         nearest[2] = min(position[2], start[2] + max(run[2], 0.0))
         return nearest
+
+    def _run(self, other: int) -> Array:
+        """How far a silent vehicle may have gone since it was heard."""
+        velocity = self._sky.velocities[other]
+        return velocity * (self._timeout + self._braking.reaction) + self._braking.run_on(velocity)
 
     def _occupies(self, now: float, other: int, centre: Array, spot: Array) -> bool:
         """Whether a vehicle stays on the spot, so that a way round it would lead in circles."""
@@ -129,9 +164,9 @@ class Guard:
         return bool(still and length(centre - spot) < self._clearance + self._margin)
 
     def _way_round(self, velocity: Array, normal: Array, other: int, over: bool) -> Array:
-        """A unit vector past an obstacle: the side that the robot leans to, else over and right.
+        """A unit vector past an obstacle: the side that the robot leans to, else the right.
 
-        Over, because a tight formation has no room at the sides and a lost vehicle comes down.
+        ``over`` also climbs, for an obstacle that has long stood still.
         """
         right = np.array([normal[1], -normal[0], 0.0])
         if length(right) < 0.05:  # straight above or below

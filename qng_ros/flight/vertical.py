@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from qng_ros.flight.odometry import Sky
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 from qng_ros.team.formation import airspace
@@ -51,20 +50,17 @@ class Touchdown:
         return now - since >= (_PATIENCE_NEAR if height < _NEAR_GROUND else _PATIENCE_ELSEWHERE)
 
 
-def clear_spot(team: Team, sky: Sky, index: int, spot: Array, upwards: bool) -> Array | None:
-    """If a vehicle blocks the way up or down at a spot, the nearest free spot inside the fence."""
+def clear_spot(team: Team, taken: Array, spot: Array) -> Array | None:
+    """If a spot is too near one of the ``taken`` points, the nearest free one inside the fence."""
     safety = team.safety
-    others = sky.positions[sky.known & (np.arange(len(team.robots)) != index)]
-    above = others[:, 2] > sky.positions[index, 2]
-    distances = np.linalg.norm(others[:, :2] - spot[:2], axis=1)
     clearance = safety.least_distance + safety.margin
-    if not np.any((distances < clearance) & (above == upwards)):
+    if not np.any(np.linalg.norm(taken[:, :2] - spot[:2], axis=1) < clearance):
         return None
     radii = clearance / 4 * np.arange(1, _RINGS + 1)
     steps = np.outer(radii, np.exp(1j * math.tau * np.arange(_BEARINGS) / _BEARINGS)).ravel()
     spots = spot[:2] + np.column_stack([steps.real, steps.imag])
     low, high = airspace(team)
     inside = np.all((spots > low[:2] + safety.margin) & (spots < high[:2] - safety.margin), axis=1)
-    room = np.linalg.norm(spots[:, None] - others[:, :2], axis=2).min(axis=1)
+    room = np.linalg.norm(spots[:, None] - taken[:, :2], axis=2).min(axis=1)
     free = spots[inside & (room > clearance + safety.margin)]
     return np.array([*free[0], spot[2]]) if len(free) else None

@@ -30,7 +30,7 @@ def random_flight():
     return runpy.run_path(str(ROOT / "benchmarks" / "flights.py"))["fly"]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(8), 244, 578, 746])  # the last three are hard cases
 def test_a_random_flight_keeps_every_limit(random_flight, seed):
     _, outcome = random_flight(seed)
     assert min(outcome.distance, outcome.fence, outcome.ceiling, outcome.floor) >= 0

@@ -138,7 +138,10 @@ class Controller:
         fix = self._sky.fix(self._index, now)
         if fix is not None and not self._placed:
             self._placed = True
-            if fix.position[2] > _AIRBORNE and not self._planar and self.modes.vehicle is None:
+            # Any lower, and the floor would lift a vehicle whose height is merely a little wrong.
+            safety = self._team.safety
+            aloft = fix.position[2] > max(_AIRBORNE, safety.floor + safety.margin)
+            if aloft and not self._planar and self.modes.vehicle is None:
                 self.modes.enter(Mode.HOLDING, now, "it started in the air", warning=True)
         return fix
 

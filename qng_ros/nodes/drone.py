@@ -70,8 +70,9 @@ class DroneNode(SteadyNode):
             self._bridge.orders.hear_mode(Mode(message.data), time.monotonic())
 
     def _hear_command(self, by_name: bool, message: String) -> None:
-        if message.data in {command.value for command in Command} and not self._stalled():
-            self._bridge.hear_command(Command(message.data), by_name, time.monotonic())
+        word = message.data.strip().lower()
+        if word in {command.value for command in Command} and not self._stalled():
+            self._bridge.hear_command(Command(word), by_name, time.monotonic())
 
     def _stalled(self) -> bool:
         """Whether this process has stood still, so that what waits in its queues is old."""

@@ -29,14 +29,15 @@ _stop_requested = threading.Event()
 
 @contextmanager
 def ros_session(ros_args: Sequence[str] = ()) -> Iterator[None]:
-    """Start ROS. Inside, Ctrl-C or SIGTERM ends :func:`spin` and leaves ROS up for last words."""
+    """Start ROS. Inside, a signal to stop ends :func:`spin` and leaves ROS up for last words."""
     _stop_requested.clear()
     try:
         rclpy.init(args=["--ros-args", *ros_args], signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
         raise QngError(f"ROS 2 did not start: {error}") from None
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: _stop_requested.set())
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) is not signal.SIG_IGN:  # nohup
+            signal.signal(number, lambda *_: _stop_requested.set())
     # rclpy's log looks up its caller, and the first such look scans every loaded module.
     inspect.stack()  # better that pause now than in flight
     try:

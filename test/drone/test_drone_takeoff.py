@@ -208,6 +208,14 @@ def test_a_takeoff_given_up_at_any_moment_ends_disarmed(kind, how, delay):
     assert not rig.run(2).drone.armed
 
 
+def test_a_hold_before_it_has_armed_calls_the_takeoff_off(kind):
+    rig = Rig(kind).start()
+    rig.until(VehicleState.STARTING)
+    rig.mode, rig.velocity = Mode.HOLDING, (0, 0, 0)
+    rig.say(Command.HOLD)
+    assert rig.run(10).drone.commands(ARM, TAKEOFF) == []
+
+
 def test_a_position_lost_in_the_climb_ends_the_takeoff(kind):
     rig = Rig(kind).start()
     rig.until(lambda: rig.drone.armed)

@@ -122,6 +122,15 @@ def test_a_restarted_robot_holds_in_the_air_and_stays_on_the_ground():
     assert flight.controllers[1].mode is Mode.GROUNDED
 
 
+def test_a_height_that_is_a_little_wrong_is_no_reason_to_climb():
+    flight = grounded()
+    flight.vehicles.positions[0, 2] = 0.5
+    flight.run(0.2)
+    flight.start(0)
+    assert travel(flight, 2)[0, 2] <= 0
+    assert flight.controllers[0].mode is Mode.GROUNDED
+
+
 def test_a_takeoff_waits_for_the_autopilot_however_long_it_takes_to_start():
     flight = grounded()
     vehicle_says(flight, VehicleState.UNREADY, "no GPS")

@@ -59,10 +59,13 @@ class Control:
         if self.state is VehicleState.READY:
             if command is Command.TAKEOFF:
                 self._orders.allow_takeoff(now)
-            elif command is Command.LAND:
+            elif command in (Command.HOLD, Command.LAND):
                 self._orders.spend()
         elif self.state is VehicleState.PILOTED:
             self._take_back(command, by_name, now)
+        elif command is Command.HOLD and self.state is VehicleState.STARTING:
+            if not (self._sequence and self._sequence.may_have_armed):
+                self._abort("the operator said hold", now)
         elif command is not Command.LAND:
             return
         elif self.state is VehicleState.STARTING:

@@ -25,7 +25,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["qng_ros", "qng_ros.*"]),
-    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.msg", "assets/*"]},
+    package_data={"": ["py.typed", "assets/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/qng_ros"]),
         ("share/qng_ros", ["package.xml"]),

@@ -68,7 +68,7 @@ def graph(team: str) -> list[list[int]]:
             places = np.random.default_rng(seed).random((count, 2)).tolist()
             edges = network.geometric(places, math.sqrt(MEAN_DEGREE / math.pi / count))
         neighbours = network.neighbours_of(count, edges)
-        if len(network.hops_from(neighbours, 0)) == count:
+        if len(network.components(neighbours)) == 1:
             break
     return [list(row) for row in neighbours]
 

@@ -81,7 +81,7 @@ class Conductor:
         self._log.info("take-off")
         climb = raised_places(self._team)[:, 2].max() / self._team.flight.climb_speed
         self._wait(climbed, _PATIENCE + climb)
-        reports = self._reports()
+        reports = self._board.reports()
         if not _airborne(reports):
             whys = {values.get("flight_waiting_for", "") for values in reports.values()}
             hint = listed(sorted(whys - {"", Command.TAKEOFF.value}))
@@ -120,11 +120,11 @@ class Conductor:
 
         self._log.info("land")
         self._say(Command.LAND)
-        flown = [float(values.get("distance_m", 0)) for values in self._reports().values()]
+        flown = [float(values.get("distance_m", 0)) for values in self._board.reports().values()]
         highest = raised_places(self._team)[:, 2].max() + max(flown, default=0.0)
         descent = min(highest, self._team.safety.ceiling) / self._team.flight.descent_speed
         if not self._wait(landed, _PATIENCE + 2 * descent):
-            late = _airborne(self._reports())
+            late = _airborne(self._board.reports())
             raise QngError(
                 f"{listed(late)} did not land" if late else "every robot has gone silent"
             )
@@ -142,20 +142,16 @@ class Conductor:
     def _say(self, command: Command) -> None:
         self._publisher.publish(String(data=command.value))
 
-    def _reports(self) -> Reports:
-        healths = ((name, self._board.get(name)) for name in self._team.names)
-        return {name: health.values for name, health in healths if health is not None}
-
     def _wait(self, condition: Callable[[Reports], bool], patience: float | None) -> bool:
         """Whether the condition came to hold within so many seconds of the node's time."""
         began = looked = seconds(self._node)
-        holds = condition(self._reports())
+        holds = condition(self._board.reports())
 
         def over() -> bool:
             nonlocal looked, holds
             now = seconds(self._node)
             if abs(now - looked) >= _LOOK_PERIOD:
-                looked, holds = now, condition(self._reports())
+                looked, holds = now, condition(self._board.reports())
             return holds or (patience is not None and now - began >= patience)
 
         spin([self._node], over)

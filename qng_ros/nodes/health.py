@@ -80,6 +80,7 @@ class HealthBoard:
 
     def __init__(self, node: Node, team: Team) -> None:
         self._node = node
+        self._names = team.names
         self._known = {status_name(r, part) for r in team.names for part in ("robot", "vehicle")}
         self._reports: dict[str, tuple[float, Health]] = {}
         depth = 4 * len(team.robots) + 10  # the whole team may report at once
@@ -92,6 +93,11 @@ class HealthBoard:
         if report is None or seconds(self._node) - report[0] > max_age:
             return None
         return report[1]
+
+    def reports(self) -> dict[str, dict[str, str]]:
+        """The values of each robot that has been heard lately."""
+        healths = ((name, self.get(name)) for name in self._names)
+        return {name: health.values for name, health in healths if health is not None}
 
     def _hear(self, array: DiagnosticArray) -> None:
         for status in array.status:

@@ -22,7 +22,6 @@ from qng_ros.team import Team
 
 MARKERS = "/markers"
 
-_LARGE_TEAM = 12  # robots; a larger team is drawn less often, with shorter trails
 _ARROW = 1.5  # metres
 _TRAIL_STEP = 0.25  # metres between the points of a trail
 _ALARM, _GREY, _WHITE = "#ff4040", "#9aa3af", "#ffffff"
@@ -51,7 +50,7 @@ class Markers:
     """Each array is the whole picture, so that RViz may start at any time."""
 
     def __init__(self, node: Node, team: Team, palette: Sequence[str]) -> None:
-        large = len(team.robots) > _LARGE_TEAM
+        large = topics.is_large(team)
         self._node, self._team, self._palette = node, team, palette
         self._robots = {
             robot.name: _Seen(_point(robot.position.tolist()), deque(maxlen=60 if large else 400))

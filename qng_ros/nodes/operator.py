@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from std_msgs.msg import String
 
-from qng_ros.flight.orders import STOPPING, Order, Values
+from qng_ros.flight.orders import STOPPING, Order
 from qng_ros.flight.words import Command
 from qng_ros.nodes import topics
 from qng_ros.nodes.health import HealthBoard
@@ -53,14 +53,10 @@ class Operator:
         if not newcomer and elapsed - self._looked < _LOOK_PERIOD:
             return False
         self._looked, self._listeners = elapsed, listeners
-        if self._order.update(elapsed, self._reports(), newcomer):
+        if self._order.update(elapsed, self._board.reports(), newcomer):
             for publisher in self._publishers:
                 publisher.publish(String(data=self._command.value))
         return self._order.over
-
-    def _reports(self) -> dict[str, Values]:
-        healths = ((name, self._board.get(name)) for name in self._team.names)
-        return {name: health.values for name, health in healths if health is not None}
 
     def _overhear(self, message: String) -> None:
         self._order.overhear(message.data.strip().lower())

@@ -26,7 +26,6 @@ from qng_ros.team.angles import Array, to_direction
 
 _FAULT_SHOWN_FOR = 5.0  # seconds for which a fault is a warning, and is not logged again
 _FAULT_PAUSE = 1.0  # seconds between two different faults in the log
-_LARGE_TEAM = 12  # robots; a larger team repeats its directions less often
 
 
 class Playing:
@@ -42,7 +41,7 @@ class Playing:
         self._me = me = team.index(name)
         self._player = Player(team, me, secrets.randbits(40), self._plan, self._report)
         self._estimate: Estimate | None = None  # the one that `direction` stands for
-        self._direction_period = 0.5 if len(team.robots) > _LARGE_TEAM else 0.2
+        self._direction_period = 0.5 if topics.is_large(team) else 0.2
         self._direction_at = -math.inf
         self._logged_group: Group | None = None
         self._fault = self._logged_fault = ""

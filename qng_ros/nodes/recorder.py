@@ -17,7 +17,6 @@ from qng_ros.record.files import Recording
 from qng_ros.record.format import Entry
 from qng_ros.team import Team
 
-_LARGE_TEAM = 12  # robots; a larger team is sampled half as often, and without its cmd_vel
 _PERIOD = 0.1  # seconds between collections
 _REPEAT_PERIOD = 0.5  # seconds; a message that says nothing new is kept this often
 _ALL = 64  # a queue this long loses nothing between two collections
@@ -44,7 +43,7 @@ class Recorder:
         self._collected_at = -math.inf
         self._lost_time = 0.0  # by which a simulator's clock has been put back, in all
 
-        large = len(team.robots) > _LARGE_TEAM
+        large = topics.is_large(team)
         self._inbox = inbox = Inbox(node)
         for name in team.names:
             for word in ("reading", "angles", "direction"):

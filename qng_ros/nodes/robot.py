@@ -8,6 +8,7 @@ from pathlib import Path
 
 from rclpy.node import Node
 
+from qng_ros.nodes import topics
 from qng_ros.nodes.flying import Flying
 from qng_ros.nodes.health import HealthPublisher
 from qng_ros.nodes.planning import make_planner
@@ -15,8 +16,6 @@ from qng_ros.nodes.playing import Playing
 from qng_ros.nodes.runtime import SteadyNode, spin
 from qng_ros.nodes.traffic import Traffic
 from qng_ros.team import Team
-
-_LARGE_TEAM = 12  # robots; a larger team reports less often
 
 
 def run_robots(team: Team, names: Sequence[str], gains: Path | None, autostart: bool) -> None:
@@ -36,6 +35,6 @@ def run_robots(team: Team, names: Sequence[str], gains: Path | None, autostart: 
 
 
 def _report_health(node: Node, team: Team, name: str, playing: Playing, flying: Flying) -> None:
-    period = 1.0 if len(team.robots) > _LARGE_TEAM else 0.5
+    period = 1.0 if topics.is_large(team) else 0.5
     publisher = HealthPublisher(node, name, period=period)
     node.create_timer(period / 4, lambda: publisher.offer(flying.health().merged(playing.health())))

@@ -18,17 +18,11 @@ class Spectator(SteadyNode):
 
     def __init__(self, team: Team, hear: Callable[[str, str, int, float], None]) -> None:
         super().__init__("spectator")
-        self._team = team
         self._hear = hear
-        self._board = HealthBoard(self, team)
+        self.reports = HealthBoard(self, team).reports
         for name in team.names:
             topic = topics.topic(name, "angles")
             self.create_subscription(Vector3Stamped, topic, partial(self._pass, name), topics.INPUT)
-
-    def reports(self) -> dict[str, dict[str, str]]:
-        """The health values of each robot that has been heard lately."""
-        healths = ((name, self._board.get(name)) for name in self._team.names)
-        return {name: health.values for name, health in healths if health is not None}
 
     def _pass(self, name: str, message: Vector3Stamped) -> None:
         if message.vector.z.is_integer():

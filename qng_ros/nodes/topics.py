@@ -12,6 +12,7 @@ from geometry_msgs.msg import Vector3Stamped
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from qng_ros.flight.words import VehicleState
+from qng_ros.team import Team
 from qng_ros.team.angles import Array
 
 FRAME = "map"
@@ -32,6 +33,11 @@ COMMAND = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 def topic(robot: str, name: str) -> str:
     """The full name of one of a robot's topics."""
     return f"/{robot}/{name}"
+
+
+def is_large(team: Team) -> bool:
+    """Whether a team is so large that what merely repeats is sent and sampled less often."""
+    return len(team.robots) > 12
 
 
 def to_stamp(seconds: float) -> Time:

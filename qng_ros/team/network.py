@@ -7,8 +7,9 @@ import math
 import random
 from collections.abc import Iterable, Sequence
 
+from qng_ros.game.graph import Neighbours, hops_from
+
 Edge = tuple[int, int]
-Neighbours = tuple[tuple[int, ...], ...]
 
 
 def line(count: int) -> list[Edge]:
@@ -57,18 +58,6 @@ def neighbours_of(count: int, edges: Iterable[Edge]) -> Neighbours:
         linked[i].add(j)
         linked[j].add(i)
     return tuple(tuple(sorted(others)) for others in linked)
-
-
-def hops_from(neighbours: Sequence[Sequence[int]], start: int) -> dict[int, int]:
-    """The number of links from ``start`` to each index that it can reach."""
-    hops = {start: 0}
-    queue = [start]
-    for here in queue:
-        for there in neighbours[here]:
-            if there not in hops:
-                hops[there] = hops[here] + 1
-                queue.append(there)
-    return hops
 
 
 def components(neighbours: Sequence[Sequence[int]]) -> list[list[int]]:

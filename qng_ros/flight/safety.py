@@ -87,7 +87,7 @@ class Guard:
         others = sky.known & (np.arange(len(sky.known)) != self._index)
         points = [sky.positions[others]]
         around = self._margin * np.array([[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]])
-        for other in np.flatnonzero(others & (now - sky.times > self._timeout)):
+        for other in np.flatnonzero(others & (now - sky.times > self._timeout)).tolist():
             start = sky.positions[other]
             points += [point + around for point in np.linspace(start, start + self._run(other), 5)]
         return np.concatenate(points)

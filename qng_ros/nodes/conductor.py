@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from std_msgs.msg import String
 
@@ -22,7 +22,7 @@ _ABSENCE_PATIENCE = 8.0  # seconds after the latest arrival
 _PATIENCE_EACH = 0.4  # seconds more for each robot, since a large team starts slowly
 _PATIENCE = 30.0  # seconds for agreement, and beyond what a climb or a descent should take
 
-Reports = dict[str, Values]
+Reports = Mapping[str, Values]
 
 
 class _Stopped(Exception):

@@ -1,5 +1,6 @@
 # Shared by the scripts in this folder.
 unset _ROS_WHEELS_BOOTSTRAP_COMPLETE # it would speak for another environment's wheels
+unset PYTHONDONTWRITEBYTECODE       # modules are compiled on first use, not by pip
 export OPENBLAS_NUM_THREADS=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 
 step() { printf '\n=== %s (at %d s)\n' "$1" "$SECONDS"; }

@@ -91,8 +91,10 @@ def test_a_robot_stops_on_bad_odometry_and_says_why(qng, ros, tmp_path):
     robot = qng.start("robot", write_team(tmp_path), "r0")
     commands = ros.listen(TwistStamped, "/r0/cmd_vel")
     message = Odometry(child_frame_id="base_link")
-    message.pose.pose.position.z = 0.4  # under the floor
+    message.pose.pose.position.z = 0.8
     ros.repeat("/r0/odom", message, period=0.05)
+    ros.wait_until(lambda: commands, "a hold in the air")
+    message.pose.pose.position.z = 0.4  # under the floor
     ros.wait_until(lambda: commands and commands[-1].twist.linear.z > 0.1, "a climb to the floor")
     assert commands[-1].header.frame_id == "map"
 

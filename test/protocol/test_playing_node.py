@@ -133,7 +133,9 @@ def test_wrong_numbers_under_the_live_name_change_nothing(watched, ros, qng):
     spread = angle_between(to_direction(READINGS[0]), to_direction(READINGS[2]))
     assert all(watched.error(m, READINGS) < spread for each in watched.directions for m in each)
     assert robots.running
-    report = json.loads(qng.run("status", "team.yaml", "--json").stdout)["robots"]["a"]["robot"]
+    status = qng.start("status", "team.yaml", "--json", "--timeout", 30)
+    ros.wait_until(lambda: not status.running, "the status, while wrong numbers go on coming")
+    report = json.loads(status.output)["robots"]["a"]["robot"]
     assert report["level"] == "WARN"
     assert "b sent" in report["message"]
 

@@ -91,7 +91,12 @@ def test_robots_join_in_any_order_die_and_return(watched, qng):
     third.kill()
     sensor.cancel()
     watched.wait_for_agreement(pair)
-    table = qng.run("status", "team.yaml", "--timeout", 3).stdout
+
+    def status():  # DDS can take some seconds to find the others after a process was killed
+        table = qng.run("status", "team.yaml", "--timeout", 4).stdout
+        return "0 of 3 heard" not in table and table
+
+    table = watched.ros.wait_until(status, "a status that hears someone")
     assert "2 of 3 heard; 2 agreed" in table
     assert "179.300°" in table
     assert "not in touch with c" in table

@@ -67,8 +67,7 @@ class Guard:
         obstacle = int(excess.argmax())
         if excess[obstacle] <= 0:
             return Verdict(velocity, None)
-        silent = now - self._sky.times > self._timeout
-        if np.any(silent & (bounds < -self._margin / self._braking.retreat_time)):
+        if np.any(self._silent(now) & (bounds < -self._margin / self._braking.retreat_time)):
             velocity = ZERO  # well inside where a silent vehicle could be: stop, and back out
         elif spot is None or not self._occupies(now, obstacle, centres[obstacle], spot):
             parked = now - self._moved_at[obstacle] >= _LONG_STILL
@@ -87,10 +86,14 @@ class Guard:
         others = sky.known & (np.arange(len(sky.known)) != self._index)
         points = [sky.positions[others]]
         around = self._margin * np.array([[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]])
-        for other in np.flatnonzero(others & (now - sky.times > self._timeout)).tolist():
+        for other in np.flatnonzero(others & self._silent(now)).tolist():
             start = sky.positions[other]
             points += [point + around for point in np.linspace(start, start + self._run(other), 5)]
         return np.concatenate(points)
+
+    def _silent(self, now: float) -> NDArray[np.bool_]:
+        """The vehicles that were heard once, but not lately."""
+        return self._sky.known & (now - self._sky.times > self._timeout)
 
     def _box(self, rest: Array, floor: float | None) -> tuple[Array, Array]:
         """The least and greatest velocity along each axis that fence, floor and ceiling allow."""
@@ -109,7 +112,7 @@ class Guard:
         velocities = sky.velocities
         centres = sky.positions + velocities * ages[:, None]
         rests = centres + braking.run_on(velocities)
-        silent = np.flatnonzero(sky.known & (ages > self._timeout))
+        silent = np.flatnonzero(self._silent(now))
         if len(silent):
             velocities = velocities.copy()
             for other in silent.tolist():
@@ -159,8 +162,7 @@ class Guard:
 
     def _occupies(self, now: float, other: int, centre: Array, spot: Array) -> bool:
         """Whether a vehicle stays on the spot, so that a way round it would lead in circles."""
-        silent = now - self._sky.times[other] > self._timeout
-        still = silent or length(self._sky.velocities[other]) < _SLOW
+        still = self._silent(now)[other] or length(self._sky.velocities[other]) < _SLOW
         return bool(still and length(centre - spot) < self._clearance + self._margin)
 
     def _way_round(self, velocity: Array, normal: Array, other: int, over: bool) -> Array:

@@ -44,7 +44,7 @@ class Operating:
                 continue
             if game.direction is None or game.problem or not game.may_fly:
                 continue
-            around = world.robots[robot].traffic.peers.around(world.clock(robot), robot)
+            around = world.robots[robot].traffic.peers.around(world.clock(robot), robot, place)
             gaps = np.linalg.norm(
                 np.delete(positions - place, robot, axis=0)[:, :2], axis=1
             ).tolist()

@@ -213,7 +213,8 @@ class FlightSchedule(Operating, Schedule):
             past.append(text)
             return [self.draw.choice([text, text, garble(text, self.draw)]), self.draw.choice(past)]
 
-        self.at(moment / 2, self.world.radio.tamper.__setitem__, (robot, "formation"), tamper)
+        tampering = {(robot, "formation"): tamper, (robot, "beacons"): tamper}
+        self.at(moment / 2, self.world.radio.tamper.update, tampering)
 
     def computer_stalls(self, robot, moment):
         seconds = self.later(0.0)

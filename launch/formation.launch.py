@@ -15,7 +15,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             *declare("team", "headless", "gains", "duration", "record", "tf", autostart="true"),
             *declare(rviz=NotSubstitution(LaunchConfiguration("headless"))),
-            include_team(simulated="true"),
+            include_team(simulated="true", use_sim_time="true", own_clock="true"),
             OpaqueFunction(function=simulator_actions),
         ]
     )

@@ -102,6 +102,8 @@ class Launch:
     def node(self, executable: str, **options: Any) -> Node:
         """Any node, in the team's namespace."""
         usual = {"parameters": [{"use_sim_time": self.flag("use_sim_time")}], "output": "screen"}
+        if self.flag("own_clock"):
+            usual["remappings"] = [processes.own_clock(self.team)]
         namespace = self.team.ros_name() if self.team.namespace else None
         return Node(executable=executable, namespace=namespace, **usual | self.tied() | options)
 

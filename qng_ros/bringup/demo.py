@@ -19,6 +19,7 @@ from qng_ros.record.measures import measure
 from qng_ros.report.closing import closing_lines
 from qng_ros.report.commentary import Commentary, Reports
 from qng_ros.report.page import write_report
+from qng_ros.simulation.pacing import SLOW
 from qng_ros.team import Team
 from qng_ros.team.settings import listed
 
@@ -26,7 +27,7 @@ _PAGE = "report.html"
 _LOGS = "logs"
 _LISTEN_FIRST = 1.2  # seconds, for a team that is already running
 _LOOK_PERIOD = 0.1  # seconds
-_START_PATIENCE = 60.0  # seconds for the robots and the recorder to come up
+_START_PATIENCE = 60.0  # seconds for the recorder to come up
 
 
 class Demo:
@@ -47,24 +48,28 @@ class Demo:
         self._say = say
         self._commentary = Commentary(say, team.positional)
         self._flying_since: float | None = None
-        self._recording = False
+        self._recording = self._slowed = False
 
     def fly(self, duration: float | None, ros_args: Sequence[str]) -> bool:
         """Whether the flight came to its end, rather than being stopped by a signal."""
         team = self._team
         autostart = processes.autostart_process(team, duration)
+        simulator = processes.simulator_process(team)
+        clock = ":=".join(processes.own_clock(team))
+        ros_args = [*ros_args, "--ros-args", "-p", "use_sim_time:=true", "-r", clock]
         with ros_session(ros_args), closing(Supervisor(self._folder / _LOGS, ros_args)) as running:
             spectator = Spectator(team, self._commentary.hear)
             self._start_robots(running, spectator)
-            # The readings come from the simulator. Started last, it finds everyone listening,
-            # and the whole team plays one game from its first round.
-            running.start(processes.simulator_process(team))
+            running.start(simulator)  # its clock waits for every robot, so all begin together
             running.start(autostart)
 
             def landed() -> bool:
                 reports = spectator.reports()
                 self._commentary.update(reports)
                 self._inject(running, reports, seconds(spectator))
+                if not self._slowed and running.has_logged(simulator, SLOW):
+                    self._slowed = True
+                    self._say(f"{SLOW.capitalize()}, so the simulation runs slower than real time.")
                 return running.finished(autostart)
 
             return spin([spectator], landed, period=_LOOK_PERIOD)
@@ -84,12 +89,11 @@ class Demo:
         for process in (recorder, *robots):
             running.start(process)
 
-        def all_up() -> bool:
+        def recording() -> bool:
             running.check()
-            self._recording = self._recording or running.has_logged(recorder, "recording")
-            return self._recording and len(spectator.reports()) == len(team.robots)
+            return running.has_logged(recorder, "recording")
 
-        spin([spectator], all_up, _START_PATIENCE, _LOOK_PERIOD)
+        self._recording = spin([spectator], recording, _START_PATIENCE, _LOOK_PERIOD)
 
     def report(self) -> None:
         """Say how it ended and write the page, if the flight got as far as a record."""

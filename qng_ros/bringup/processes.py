@@ -49,8 +49,13 @@ def robot_processes(
 
 
 def simulator_process(team: Team) -> Process:
-    """The built-in vehicles and their readings."""
-    return Process("simulator", ("simulator", team_path(team)))
+    """The built-in vehicles, their readings, and the clock that all the processes follow."""
+    return Process("simulator", ("simulator", team_path(team), "--clock"))
+
+
+def own_clock(team: Team) -> tuple[str, str]:
+    """The remapping that gives a team its own simulated time, so that two can fly side by side."""
+    return "/clock", team.ros_name("simulation/clock")
 
 
 def autostart_process(team: Team, duration: float | None = None) -> Process:

@@ -15,6 +15,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="no vehicles, for a team that flies in Gazebo or on simulated autopilots",
     )
+    parser.add_argument(
+        "--clock",
+        action="store_true",
+        help="publish /clock, no faster than the robots follow it; run them with use_sim_time",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -25,5 +30,5 @@ def run(args: argparse.Namespace) -> int:
     from qng_ros.nodes.simulator import run_simulator
 
     with ros_session(args.ros_args):
-        run_simulator(team, args.readings_only)
+        run_simulator(team, args.readings_only, args.clock)
     return 0

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qng_ros.flight.vectors import UP, level
 from qng_ros.team.angles import Array
@@ -30,6 +31,27 @@ class AirspaceClaim(NamedTuple):
         """The level offset of a point from the nearest point of the segment."""
         offset, axis = point - self.start, self.end - self.start
         return offset - axis * min(max((offset / axis).real, 0.0), 1.0) if axis else offset
+
+
+class ClaimTable:
+    """One claim of each robot, to find the near ones among many."""
+
+    def __init__(self, count: int) -> None:
+        self._starts, self._axes = np.zeros((2, count), dtype=complex)
+        self._inverses = np.zeros(count, dtype=complex)  # of the axes; zero if one is a point
+        self._radii = np.full(count, -np.inf)
+
+    def put(self, robot: int, claim: AirspaceClaim) -> None:
+        """Replace a robot's claim."""
+        axis = claim.end - claim.start
+        self._starts[robot], self._axes[robot], self._radii[robot] = claim.start, axis, claim.radius
+        self._inverses[robot] = 1 / axis if abs(axis) > 1e-9 else 0
+
+    def gaps(self, points: complex | NDArray[np.complex128]) -> Array:
+        """The level distance to each claim, from a point or from each of a column of them."""
+        offsets = points - self._starts
+        along = np.minimum(np.maximum((offsets * self._inverses).real, 0.0), 1.0)
+        return np.asarray(np.abs(offsets - self._axes * along) - self._radii)
 
 
 def all_contain(claims: Iterable[AirspaceClaim], point: Array) -> bool:

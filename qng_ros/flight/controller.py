@@ -9,6 +9,7 @@ import math
 from collections.abc import Container
 from typing import Protocol
 
+from qng_ros.flight.claims import AirspaceClaim
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.goal import Goal
 from qng_ros.flight.guidance import Guidance
@@ -28,10 +29,11 @@ from qng_ros.team import Team
 from qng_ros.team.angles import Array
 
 _SHORT_PAUSE = 3.0  # seconds, after which a robot resumes only with a team that is flying
-_LISTENING = 3.0  # seconds that a new robot waits for unheard ones before it may take off
+_LISTENING = 3.0  # seconds after the last arrival, for which a take-off waits for the unheard
 _EVIDENCE_LASTS = 2.0  # seconds for which word from the vehicle shows it on the ground
 _WRONG_WAY = 2.0  # seconds of the greatest gust, by which a landing vehicle may rise
 _CUT_OFF = "it is cut off from the team"
+_NO_CLAIM = AirspaceClaim(0j, 0j, 0.0, 0.0)
 _DOWN = (Phase.UNKNOWN, Phase.GROUNDED)
 
 
@@ -121,7 +123,8 @@ class Controller:
             return self.station.ended or self._why_not_fly() or self.agreement.problem or ""
         if self.machine.phase not in _DOWN:
             return ""
-        if not self._peers.known.all() and now - self._started < _LISTENING:
+        listened = now - max(self._started, self._peers.arrived_at)
+        if not self._peers.known.all() and listened < _LISTENING:
             return "it is listening for the others"
         cut_off = _CUT_OFF if self._promises.cut_off else ""
         return self._checks.refusal(now, fix.position, self.track.frame) or cut_off
@@ -136,6 +139,10 @@ class Controller:
         if command is Command.HOLD:
             self._hold(now, why)
         elif command is Command.LAND:
+            # After a restart it may hover too low for its height to tell. A landing finds out.
+            unproven = self._index in self._peers.restarted and not self._touchdown.happened
+            if unproven and machine.vehicle is None and not self._planar:
+                machine.handle(Cause.IN_DOUBT, now, "")
             machine.handle(Cause.LAND, now, why)
         elif command is Command.GO:
             self._trust()
@@ -172,7 +179,7 @@ class Controller:
                 self._promises.cut_off,
                 unaided,
             )
-            around = self._peers.around(now, self._index)
+            around = self._peers.around(now, self._index, fix.position)
             command = self._steering.step(now, fix, task, around, self._promises.binding)
             if command is None:
                 self._distrust(now, "it does not answer its commands")
@@ -190,27 +197,35 @@ class Controller:
         self.trouble.note(self._hindrance(now, fix), machine.line if machine.since == now else "")
         return command
 
-    def motion(self, now: float, stamp: int) -> VehicleMotion:
-        """What to tell the other robots after a step. This makes a claim."""
-        track, promises, steered = self.track, self._promises, self._steering.phase
-        fix, located = track.reckoned(now), track.fix(now) is not None
-        if steered:
-            claim = promises.claim(stamp, fix, self._steering.verdict.proposal)
-        elif located and not self.fault:
-            claim = promises.follow(stamp, fix)
-        else:
-            claim = promises.repeat(stamp, fix)
+    def motion(self, now: float) -> VehicleMotion:
+        """What to tell the other robots after a step, short of the `claim`."""
+        track, fix = self.track, self.track.reckoned(now)
         return VehicleMotion(
             fix.position - track.jump,
             fix.velocity,
-            claim,
-            located,
+            _NO_CLAIM,
+            track.fix(now) is not None,
             self.machine.phase in _DOWN,
             fix.position if self.fault else None,
             track.frame,
-            self.station.report if steered is Phase.FLYING else None,
+            self.station.report if self._steering.phase is Phase.FLYING else None,
             self.station.places.taken,
         )
+
+    def hurried(self, now: float) -> bool:
+        """Whether it needs a new claim soon, or its vehicle is not steered and may go anywhere."""
+        promises, fix = self._promises, self.track.reckoned(now)
+        if self._steering.phase:
+            return promises.overdue or promises.outgrown(fix, self._steering.verdict.proposal)
+        return promises.overdue or self.machine.phase not in _DOWN or promises.outgrown(fix, ZERO)
+
+    def claim(self, now: float, stamp: int) -> AirspaceClaim:
+        """Make a claim, for the beacon with that stamp."""
+        promises, fix = self._promises, self.track.reckoned(now)
+        if self._steering.phase:
+            return promises.claim(now, stamp, fix, self._steering.verdict.proposal)
+        located = self.track.fix(now) and not self.fault
+        return promises.follow(stamp, fix) if located else promises.repeat(stamp, fix)
 
     @property
     def _planar(self) -> bool:

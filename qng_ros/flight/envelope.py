@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from qng_ros.flight.braking import Braking
 from qng_ros.flight.region import Region
 from qng_ros.flight.route import Route
+from qng_ros.flight.vectors import UP, length
 from qng_ros.team import Team
 from qng_ros.team.formation import Airspace, airspace, top_speed
 from qng_ros.team.sections.safety import SafetySettings
 
-_LARGE_TEAM = 12  # robots; more than this send their states half as often
-_MOST_STATES = 20.0  # a second
+_STATES = 10.0  # a second, to the robots nearby, as far as flight.rate allows
+_BEACONS = 20.0  # a second, from all the others together, in a team small enough
+_LONGEST_BEACON_PERIOD = 1.0  # seconds
+_HURRY = 3  # times as many beacons, or about, from a robot in a hurry
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,9 @@ class Envelope:
     braking: Braking
     top_speed: float
     slow: float  # a vehicle below this speed is standing still
-    state_period: float  # between a robot's state messages
+    state_period: float  # between a robot's states
+    beacon_period: float  # between those of them that go to all
+    hurried_period: float  # the same, while it has news or is in trouble
     coasting_time: float  # for which a vehicle flies on when its robot dies
     max_gust: float
     ground_tolerance: float
@@ -49,8 +55,19 @@ class Envelope:
 
     @property
     def round_trip(self) -> float:
-        """From sending a state to hearing it acknowledged, when nothing is lost."""
+        """From sending a state to hearing a robot nearby acknowledge it, when nothing is lost."""
         return 2 * (self.safety.delay + self.state_period)
+
+    @property
+    def beacon_wait(self) -> float:
+        """How much older the newest state of a far robot may be than that of a near one."""
+        return self.beacon_period - self.state_period
+
+    @cached_property
+    def horizon(self) -> float:
+        """The distance from a vehicle beyond which a claim cannot slow it."""
+        run_on = length(self.braking.run_on(UP * self.top_speed))
+        return self.clearance + run_on + self.top_speed * self.braking.approach_time
 
     def admits(self, point: complex) -> bool:
         """Whether a point is inside the fence, and outside every keep-out, by the margin."""
@@ -69,8 +86,9 @@ class Envelope:
 def envelope(team: Team) -> Envelope:
     """A team's envelope."""
     flight, safety = team.flight, team.safety
-    most_states = _MOST_STATES / (2 if len(team.robots) > _LARGE_TEAM else 1)
-    state_period = math.ceil(flight.rate / most_states) / flight.rate
+    state_period = max(flight.rate // _STATES, 1) / flight.rate
+    shared = min((len(team.robots) - 1) / _BEACONS, _LONGEST_BEACON_PERIOD)
+    states_a_beacon = max(math.floor(shared / state_period + 1e-9), 1)
     # From a change in the world to a changed command: the waits for a state and for a step.
     reaction = safety.delay + state_period + 0.5 / flight.rate
     coasting_time = max(robot.vehicle.timeout for robot in team.robots) + safety.delay
@@ -82,6 +100,8 @@ def envelope(team: Team) -> Envelope:
         top_speed=top_speed(team),
         slow=min(0.2, flight.speed / 3),
         state_period=state_period,
+        beacon_period=state_period * states_a_beacon,
+        hurried_period=state_period * max(states_a_beacon // _HURRY, 1),
         coasting_time=coasting_time,
         max_gust=safety.max_gust or min(max(4 * safety.margin, 0.5), 1.5),
         ground_tolerance=flight.ground_tolerance or min(1.0, flight.takeoff_height / 2),

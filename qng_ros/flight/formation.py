@@ -54,10 +54,12 @@ class Neighbours:
         reports: Mapping[int, tuple[float, FormationReport]],
         shift_of: Callable[[int], Array],
         apart: float,
+        beacon_wait: float,
     ) -> None:
         self.leads: dict[int, float] = {}
         self._index, self._reports = index, reports
         self._shift_of, self._apart = shift_of, apart
+        self._timeout = _REPORT_TIMEOUT + beacon_wait
         self._set_off: dict[int, Array] = {}  # each vehicle's shift, while the team gathers
         self._weights = {j: 1 / (len(network[index]) + len(network[j])) for j in network[index]}
 
@@ -68,7 +70,7 @@ class Neighbours:
     def flies(self, now: float, robot: int, members: Container[int]) -> bool:
         """Whether a robot is flying with this one."""
         heard = self._reports.get(robot)
-        return bool(heard and abs(now - heard[0]) <= _REPORT_TIMEOUT and robot in members)
+        return bool(heard and abs(now - heard[0]) <= self._timeout and robot in members)
 
     def need(self, now: float, members: Container[int]) -> Need:
         """The most that any other robot of the formation asks of it."""

@@ -1,4 +1,4 @@
-"""Which of a robot's states a majority of the team is known to hold."""
+"""Which of a robot's claims a majority of the team is known to hold."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qng_ros.flight.messages import RobotState
 
 _LEAP = 1000  # milliseconds
-_LONGEST_WAIT = 1000  # milliseconds for which a vote waits for the states that it names
+_LONGEST_WAIT = 1.0  # seconds for which a vote waits for the claims that it names
 
 
 class TeamClock:
@@ -40,14 +40,15 @@ class TeamClock:
 
 
 class Acknowledgements:
-    """Row i of each table holds the stamps of the states that robot i has acknowledged.
+    """Row i of each table holds the stamps of the claims that robot i has acknowledged.
 
-    A row counts as a vote only once we hold every state in it. Any two majorities share a robot.
+    A row counts as a vote only once we hold every claim in it. Any two majorities share a robot.
     So of two robots whose claims a majority holds, at least one holds the other's claim.
     """
 
-    def __init__(self, count: int) -> None:
-        self.held = np.zeros(count, dtype=np.int64)  # the newest stamp from each robot
+    def __init__(self, count: int, beacon_wait: float = 0.0) -> None:
+        self.held = np.zeros(count, dtype=np.int64)  # the stamp of each robot's newest claim
+        self._longest_wait = 1000 * (_LONGEST_WAIT + 2 * beacon_wait)
         self.latest = np.zeros((count, count), dtype=np.int64)
         self._waiting = self.latest.copy()
         self._votes = self.latest.copy()
@@ -56,11 +57,11 @@ class Acknowledgements:
     def hear(self, state: RobotState) -> None:
         """Take a robot's newest state."""
         sender = state.sender
-        self.held[sender] = state.stamp
+        self.held[sender] = state.claimed
         (self._recovering.add if state.recovering else self._recovering.discard)(sender)
         self.latest[sender] = state.acknowledged
-        self.latest[sender, sender] = state.stamp
-        if state.stamp - self._waiting[sender, sender] > _LONGEST_WAIT:
+        self.latest[sender, sender] = state.claimed
+        if state.claimed - self._waiting[sender, sender] > self._longest_wait:
             self._waiting[sender] = self.latest[sender]
 
     def agreed(self, robot: int, voters: NDArray[np.bool_], dead: Mapping[int, int]) -> int:

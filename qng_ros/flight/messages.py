@@ -1,10 +1,7 @@
-"""The state that each robot sends to all the others on ``formation``."""
+"""A robot's state on the wire: to the robots near it, and now and then to all, as a *beacon*."""
 
 from __future__ import annotations
 
-import base64
-import struct
-import zlib
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,18 +11,19 @@ from numpy.typing import NDArray
 from qng_ros.flight.claims import AirspaceClaim
 from qng_ros.flight.formation import FormationReport, Need
 from qng_ros.flight.modes import Command
+from qng_ros.flight.vectors import level
+from qng_ros.protocol import wire
 from qng_ros.team.angles import Array
 
 Stamps = NDArray[np.int64]  # milliseconds on the team's clock, by robot; zero is never
 
-# Sender, place, stamp, the command and its stamp, five flags, need, lengths of frame and missing.
-_HEAD = struct.Struct("<HhqqB?????BBH")
-_LAYOUT = b"state 3"
+TICK = 10  # milliseconds; a state's stamp is a multiple of this
+
+_FORMAT = "state 4 "
 _COMMANDS = tuple(Command)
-_LONGEST_FRAME = 60  # bytes
-_LONGEST = 100_000  # characters
+_LONGEST_FRAME = 60  # characters
 _LATEST = 2**53  # milliseconds
-_NEVER = 2**31 - 1  # the largest number; as an age, it says that no state is held
+_LARGEST = 1e12  # metres or seconds
 
 
 class TeamCommand(NamedTuple):
@@ -50,86 +48,86 @@ class VehicleMotion(NamedTuple):
 
 
 class RobotState(NamedTuple):
-    """One message. Other robots may relay it, word for word."""
+    """One message."""
 
     sender: int
     stamp: int
+    claimed: int  # the stamp of its last beacon, since only a beacon brings a new claim
     motion: VehicleMotion
-    acknowledged: Stamps  # of the newest state that it holds from each robot
-    missing: frozenset[int]  # those that it does not hear directly
+    acknowledged: Stamps  # ``claimed`` of the newest state that it holds from each robot
+    missing: frozenset[int]  # those that it does not hear directly as often as it should
     command: TeamCommand | None  # the newest that it knows
     recovering: bool = False  # after a restart, until it knows again what it once acknowledged
+    relayed: bool = False  # whether another robot is passing it on
 
 
 def write_state(state: RobotState, fingerprint: str) -> str:
-    """Base64 of a checksum, a head, the frame's name, and whole numbers in mm and ms.
+    """Lengths go in millimetres, and what lies near the vehicle as an offset from it.
 
     The checksum also covers the team file's fingerprint.
     """
-    sender, stamp, motion, acknowledged, missing, command, recovering = state
+    sender, stamp, claimed, motion, acknowledged, missing, command, recovering, relayed = state
     position, velocity, claim, located, grounded, doubted, frame, report, place = motion
-    start, end, radius, top = claim
+    numbers = [sender, stamp // TICK, (stamp - claimed) // TICK, 0 if place is None else place + 1]
+    numbers += [not located, grounded, recovering, relayed, doubted is not None, report is not None]
+    numbers += [command.stamp, _COMMANDS.index(command.command)] if command else [0, 0]
+    numbers += [*wire.of_text(frame[-_LONGEST_FRAME:]), *wire.of_robots(missing)]
+    numbers += np.where(acknowledged, (stamp - acknowledged) // TICK + 1, 0).tolist()
+    here = level(position.round(3))
+    start, end = claim.start - here, claim.end - here
     values = [*position.tolist(), *velocity.tolist()]
-    values += [start.real, start.imag, end.real, end.imag, radius, top]
+    values += [start.real, start.imag, end.real, end.imag, claim.radius, claim.top]
     if doubted is not None:
         values += doubted.tolist()
     if report:
+        numbers += [report.need, *wire.of_robots(report.leads)]
         values += [*report.shift.tolist(), report.seconds, report.metres]
-        values += [number for pair in report.leads.items() for number in pair]
-    numbers = [stamp - each if each else _NEVER for each in acknowledged.tolist()]
-    numbers += [*missing, *[round(1000 * value) for value in values]]
-    if not -_NEVER <= min(numbers) <= max(numbers) <= _NEVER:
-        numbers = [min(max(number, -_NEVER), _NEVER) for number in numbers]
-    name = frame.encode(errors="replace")[-_LONGEST_FRAME:]
-    ordered = (command.stamp, _COMMANDS.index(command.command)) if command else (0, 0)
-    flags = located, grounded, doubted is not None, report is not None, recovering
-    head = sender, -1 if place is None else place, stamp, *ordered, *flags
-    body = _HEAD.pack(*head, report.need if report else 0, len(name), len(missing)) + name
-    body += struct.pack(f"<{len(numbers)}i", *numbers)
-    return base64.b64encode(_checksum(body, fingerprint) + body).decode()
+        values += [lead for _, lead in sorted(report.leads.items())]
+    millis = np.rint(1000 * np.clip(values, -_LARGEST, _LARGEST)).astype(np.int64)
+    return wire.pack(numbers + wire.of_signed(millis.tolist()), _FORMAT + fingerprint)
 
 
-@lru_cache(maxsize=256)  # a relayed state comes several times
+@lru_cache(maxsize=256)  # in a simulation, many robots read the same text
 def read_state(text: str, fingerprint: str, count: int) -> RobotState | None:
     """The state in a message, or None if that is damaged or from another team file."""
     try:
-        data = base64.b64decode(text[:_LONGEST], validate=True)
-        return _unpack(data[4:], count) if data[:4] == _checksum(data[4:], fingerprint) else None
-    except (ValueError, IndexError, struct.error):
+        return _read(wire.Reader(wire.unpack(text, _FORMAT + fingerprint) or (), count), count)
+    except ValueError:
         return None
 
 
-def _unpack(body: bytes, count: int) -> RobotState | None:
-    sender, place, stamp, commanded, word, *flags, named, unheard = _HEAD.unpack_from(body)
-    located, grounded, jumped, flying, recovering, need = flags
-    numbers = np.frombuffer(body, "<i4", offset=_HEAD.size + named)
-    whole, values = numbers[: count + unheard].tolist(), numbers[count + unheard :] / 1000
-    ages, missing = whole[:count], frozenset(whole[count:])
-    if not (max(sender, place) < count and 0 <= commanded <= stamp < _LATEST and min(whole) >= 0):
-        return None
+def _read(reader: wire.Reader, count: int) -> RobotState:
+    number = reader.number
+    sender, ticks = number(count), number(_LATEST // TICK)
+    stamp, claimed, place = TICK * ticks, TICK * (ticks - number(ticks)), number(count + 1)
+    lost, grounded, recovering, relayed, jumped, flying = map(bool, reader.numbers(6))
+    commanded, word = number(stamp + TICK), _COMMANDS[number(len(_COMMANDS))]
+    frame, missing = reader.text(), frozenset(reader.robots())
+    ages = np.array(reader.numbers(count), dtype=np.int64)
+    need, neighbours = (Need(number()), reader.robots()) if flying else (Need.NOTHING, [])
+    values = np.array(reader.signed(12 + 3 * jumped + 5 * flying + len(neighbours))) / 1000
     east, north, end_east, end_north, radius, top = values[6:12].tolist()
-    claim = AirspaceClaim(complex(east, north), complex(end_east, end_north), radius, top)
+    if radius < 0 or ages.max() > ticks:
+        raise ValueError(radius, ages)
+    here = level(values[:3])
+    start, end = here + complex(east, north), here + complex(end_east, end_north)
     doubted, rest, report = values[12:15] if jumped else None, values[12 + 3 * jumped :], None
     if flying:
-        seconds, metres, *pairs = rest[3:].tolist()
-        leads = dict(zip(map(round, pairs[::2]), pairs[1::2], strict=True))
-        report = FormationReport(rest[:3], seconds, metres, leads, Need(need))
-    if len(values) < 12 + 3 * jumped or radius < 0 or max(missing, default=0) >= count:
-        return None
-    frame = body[_HEAD.size : _HEAD.size + named].decode(errors="replace")
+        seconds, metres, *leads = rest[3:].tolist()
+        by_robot = dict(zip(neighbours, leads, strict=True))
+        report = FormationReport(rest[:3], seconds, metres, by_robot, need)
+    claim = AirspaceClaim(start, end, radius, top)
     motion = VehicleMotion(
-        values[:3], values[3:6], claim, located, grounded, doubted, frame, report
+        values[:3], values[3:6], claim, not lost, grounded, doubted, frame, report
     )
     return RobotState(
         sender,
         stamp,
-        motion if place < 0 else motion._replace(place=place),
-        np.array([0 if age == _NEVER else max(stamp - age, 0) for age in ages], dtype=np.int64),
+        claimed,
+        motion._replace(place=place - 1) if place else motion,
+        np.where(ages, stamp - TICK * (ages - 1), 0),
         missing,
-        TeamCommand(commanded, _COMMANDS[word]) if commanded else None,
+        TeamCommand(commanded, word) if commanded else None,
         recovering,
+        relayed,
     )
-
-
-def _checksum(body: bytes, fingerprint: str) -> bytes:
-    return zlib.crc32(_LAYOUT + fingerprint.encode() + body).to_bytes(4, "little")

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+import math
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qng_ros.flight.claims import AirspaceClaim, all_contain, claim_along
+from qng_ros.flight.claims import AirspaceClaim, ClaimTable, all_contain, claim_along
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.formation import FormationReport
 from qng_ros.flight.majority import Acknowledgements, TeamClock
 from qng_ros.flight.messages import RobotState
 from qng_ros.flight.odometry import OdometrySample, VehicleTrack
+from qng_ros.flight.vectors import level
 from qng_ros.team.angles import Array
 
 # A silent robot is taken for dead when its vehicle is heard this often, and for this many seconds.
 _DEAD_MESSAGES, _DEAD_AFTER = 20, 2.0
 _UNANSWERED = 0.6  # seconds beyond a round trip, after which a robot may not be hearing us
+_REMEMBERED = 32  # of a robot's beacons: more than it sends in that time
 
 
 class Surroundings(NamedTuple):
@@ -28,7 +32,7 @@ class Surroundings(NamedTuple):
     velocities: Array
     ages: Array  # of those two
     tracked: NDArray[np.bool_]  # whether they are fresh
-    claims: list[tuple[int, AirspaceClaim]]  # of those that are not both fresh and known to hear us
+    claims: list[tuple[int, AirspaceClaim]]  # nearby, of those not both fresh and known to hear us
 
 
 class Peers:
@@ -39,10 +43,13 @@ class Peers:
 
     def __init__(self, count: int, envelope: Envelope) -> None:
         self.clock = TeamClock()
-        self.acknowledgements = Acknowledgements(count)
+        self.acknowledgements = Acknowledgements(count, envelope.beacon_wait)
         self.states: dict[int, RobotState] = {}
         self.reports: dict[int, tuple[float, FormationReport]] = {}  # of those flying, and when
         self.heard_at = np.full(count, -np.inf)  # when each state was sent
+        self.table = ClaimTable(count)  # of the claims in those states
+        self.arrived_at = -math.inf  # when a robot was last heard for the first time
+        self.restarted: set[int] = set()  # those that have told of a restart
         self.known = np.zeros(count, dtype=bool)  # by a state or by odometry
         self.voters = np.zeros(count, dtype=bool)  # whose state has ever been heard
         self.dead: dict[int, int] = {}  # voters, and the stamp of the latest sign that they are
@@ -51,17 +58,25 @@ class Peers:
         self._times = np.full(count, -np.inf)
         self._sound = np.zeros(count, dtype=bool)  # whether a state's position can be trusted
         self._claims: dict[int, list[AirspaceClaim]] = {}
+        self._beacons = [deque[int](maxlen=_REMEMBERED) for _ in range(count)]  # their stamps
         self._suspect: dict[int, AirspaceClaim] = {}  # where each was when it had a fault
         self._tracks: dict[int, tuple[VehicleTrack, int]] = {}  # and messages since the last state
 
-    def hear_state(self, now: float, state: RobotState, relayed: bool) -> bool:
+    def hear_state(self, now: float, state: RobotState) -> bool:
         """Take a robot's state, unless it is no newer than the one held."""
-        sender, motion = state.sender, state.motion
-        if state.stamp <= self.acknowledgements.held[sender]:
+        sender, motion, held = state.sender, state.motion, self.states.get(state.sender)
+        if held is None:
+            self.arrived_at = now
+        elif state.stamp <= held.stamp or state.claimed < held.claimed:
             return False
+        if held is None or state.claimed > held.claimed:
+            self._beacons[sender].append(state.claimed)
+            self.table.put(sender, motion.claim)
+        if state.recovering:
+            self.restarted.add(sender)
         self.clock.catch_up(now, state.stamp)
         self.acknowledgements.hear(state)
-        sent = now - (self.clock.read(now) - state.stamp) / 1000 if relayed else now
+        sent = now - (self.clock.read(now) - state.stamp) / 1000 if state.relayed else now
         self.states[sender], self.heard_at[sender] = state, sent
         self.known[sender] = self.voters[sender] = True
         self._place(sender, sent if motion.located else -np.inf, motion.position, motion.velocity)
@@ -110,14 +125,16 @@ class Peers:
         doubted = state and state.motion.doubted
         return self._positions[index] if doubted is None else np.asarray(doubted)
 
-    def around(self, now: float, robot: int) -> Surroundings:
-        """What a robot must keep clear of."""
+    def around(self, now: float, robot: int, position: Array) -> Surroundings:
+        """What a robot that is there must keep clear of."""
         envelope = self._envelope
         ages = np.abs(now - self._times)
         tracked = ages <= envelope.fresh_for
         asked = self.clock.read(now) - 1000 * (envelope.round_trip + _UNANSWERED)
-        answering = self.acknowledgements.latest[:, robot] > max(asked, 0)
-        doubtful = self.known & ~(tracked & answering & self._sound)
+        in_force = next((stamp for stamp in reversed(self._beacons[robot]) if stamp <= asked), 1)
+        answering = self.acknowledgements.latest[:, robot] >= in_force
+        far = self.table.gaps(level(position)) > envelope.horizon
+        doubtful = self.known & ~(self._sound & (far | (tracked & answering)))
         tracked[robot] = False
         claims = [
             (other, claim)

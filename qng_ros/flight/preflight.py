@@ -40,7 +40,7 @@ class TakeoffChecks:
                     f"{names[self._index]} and {names[other]} stand {distance:.1f} m apart by "
                     f"their odometry, and the least distance is {least:g} m"
                 )
-        for other, claim in peers.around(now, self._index).claims:
+        for other, claim in peers.around(now, self._index, position).claims:
             if abs(claim.from_axis(level(position))) < least:
                 return f"{names[other]} may be above it"
         return ""

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections import deque
 
-from qng_ros.flight.claims import AirspaceClaim, claim_along
+from qng_ros.flight.claims import AirspaceClaim, all_contain, claim_along
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.odometry import Fix
 from qng_ros.flight.peers import Peers
@@ -17,6 +17,7 @@ from qng_ros.flight.vectors import length, level
 from qng_ros.team.angles import Array
 
 _CUT_OFF = 1.0  # seconds beyond a round trip without a majority
+_OVERDUE = 0.3  # seconds beyond a round trip, after which it asks again soon
 _AWAY = 1.5  # seconds without a step
 _HINDSIGHT = 1.5  # seconds for which a fault may have gone unnoticed
 _SPARE_TIME = 0.4  # seconds of flight in a claim, for messages that are lost
@@ -29,13 +30,15 @@ class Promises:
 
     def __init__(self, envelope: Envelope, peers: Peers, index: int) -> None:
         self.cut_off = True  # whether no majority has lately heard it
+        self.overdue = True  # whether the last has taken longer than it should
         self._envelope, self._peers, self._index = envelope, peers, index
         self._made: list[tuple[int, AirspaceClaim]] = []  # each with the stamp of its first message
-        self._lately: deque[AirspaceClaim] = deque(maxlen=round(_HINDSIGHT / envelope.state_period))
+        self._lately: deque[tuple[float, AirspaceClaim]] = deque()  # and when each was made
         self._reviewed_at = -math.inf
         self._back_at: float | None = None  # after a start or a stall, until it hears another
-        self._patience = envelope.round_trip + _CUT_OFF
-        self._round_trip = envelope.round_trip  # as measured
+        self._patience = envelope.round_trip + 2 * envelope.beacon_wait + _CUT_OFF
+        self._usual = envelope.round_trip + 1.5 * envelope.beacon_wait + _OVERDUE
+        self._round_trip = envelope.round_trip + envelope.beacon_wait  # as measured
 
     @property
     def binding(self) -> list[AirspaceClaim]:
@@ -57,24 +60,32 @@ class Promises:
             return
         agreed = peers.acknowledgements.agreed(self._index, peers.voters, peers.dead)
         age = (peers.clock.read(now) - agreed) / 1000 if agreed else math.inf
-        self.cut_off = age > self._patience
+        self.cut_off, self.overdue = age > self._patience, age > self._usual
         if not self.cut_off:
             self._round_trip += 0.05 * (age - self._round_trip)
         while len(made) > 1 and made[1][0] <= agreed:
             del made[0]
 
-    def claim(self, stamp: int, fix: Fix, wanted: Array) -> AirspaceClaim:
+    def outgrown(self, fix: Fix, wanted: Array) -> bool:
+        """Whether the newest claim would hold the vehicle back before another is acknowledged."""
+        rest = fix.position + self._envelope.braking.run_on(fix.velocity)
+        ahead = rest + wanted * (self._envelope.coasting_time + self._round_trip)
+        return not all_contain(self.binding[-1:], ahead)
+
+    def claim(self, now: float, stamp: int, fix: Fix, wanted: Array) -> AirspaceClaim:
         """Claim the way ahead of a vehicle that is being steered."""
-        made = self._made
-        if len(made) * self._envelope.state_period < 2 * self._patience:
+        made, lately = self._made, self._lately
+        if len(made) < 2 or stamp - made[1][0] < 2000 * self._patience:
             made.append((stamp, self._ahead(fix, wanted)))
-        self._lately.append(made[-1][1])
+        lately.append((now, made[-1][1]))
+        while len(lately) > 1 and now - lately[1][0] > _HINDSIGHT - self._envelope.state_period:
+            lately.popleft()
         return made[-1][1]
 
     def recall(self, stamp: int) -> None:
         """Go back to a claim from before a fault, since the odometry may have led it astray."""
         if self._lately:
-            self._made = [(stamp, self._lately[0])]
+            self._made = [(stamp, self._lately[0][1])]
 
     def follow(self, stamp: int, fix: Fix) -> AirspaceClaim:
         """Claim the way ahead of a vehicle that is not ours to steer. Older claims are void."""
@@ -89,7 +100,7 @@ class Promises:
     def _ahead(self, fix: Fix, wanted: Array) -> AirspaceClaim:
         envelope, speed = self._envelope, length(wanted)
         run_on = envelope.braking.run_on(fix.velocity)
-        seconds = envelope.coasting_time + self._round_trip + _SPARE_TIME
+        seconds = envelope.coasting_time + self._round_trip + envelope.beacon_wait + _SPARE_TIME
         # A vehicle that is gathering speed will run on farther than it would now.
         seconds += max(length(envelope.braking.run_on(wanted)) - length(run_on), 0.0) / (speed or 1)
         rest = fix.position + run_on

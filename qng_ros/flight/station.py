@@ -42,8 +42,9 @@ class Station:
         self._flight, self._envelope = flight, envelope
         self._cruise = Cruise(envelope, flight.speed, places, flying)
         self._opening = Opening(envelope, flight.speed, places, flying)
+        apart = 2 * envelope.off_station
         self._neighbours = Neighbours(
-            team.neighbours, index, peers.reports, self.places.shift_of, 2 * envelope.off_station
+            team.neighbours, index, peers.reports, self.places.shift_of, apart, envelope.beacon_wait
         )
         self._finish, self._companions = Finish(envelope.off_station), Companions(peers)
         self._route = envelope.route([0j], envelope.safety.margin)

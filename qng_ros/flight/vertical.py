@@ -45,6 +45,7 @@ class Touchdown:
 
     def __init__(self, descent_speed: float, tolerance: float) -> None:
         self.stalled = False  # it has stopped descending higher than that
+        self.happened = False  # ever
         self._progress = 0.1 * descent_speed  # metres
         self._tolerance = tolerance
         self._mark = -math.inf, math.inf  # the time and height of its last movement
@@ -60,7 +61,8 @@ class Touchdown:
             _PATIENCE_NEAR if abs(height) < NEAR_GROUND else _PATIENCE_ELSEWHERE
         )
         self.stalled = still and height > self._tolerance
-        return still and not self.stalled
+        self.happened |= (down := still and not self.stalled)
+        return down
 
 
 def clear_spot(envelope: Envelope, around: Surroundings, spot: Array) -> Array | None:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from qng_ros.flight.envelope import Envelope
-from qng_ros.flight.vectors import LEVEL, ZERO, length, limited
+from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, limited
 from qng_ros.team.angles import Array
 
 _LEARNING_RATE = 0.6  # times the position gain; quicker, and a vehicle with dead time swings
+_STILL = 0.15  # m/s
 _MOST_DRIFT = 0.75  # of the top speed; the rest is kept for steering
 
 
@@ -38,10 +39,16 @@ class DriftObserver:
         self._commanded = self.sent = velocity - drift
 
     def learn(self, elapsed: float, measured: Array, climbing_freely: bool) -> None:
-        """Advance the model. Where the ground may hold the vehicle, learn no vertical drift."""
+        """Advance the model. Where the ground may hold the vehicle, learn no vertical drift.
+
+        One that stands still though it is told to move sideways is held by something. To take
+        that for wind would send it off too fast when it comes free.
+        """
         change = (self.sent - self._commanded) * -math.expm1(-elapsed / self._lag)
         self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
         surprise = (measured - self.velocity) * -math.expm1(-self._rate * elapsed)
+        if length(measured) < _STILL and length(self.velocity * LEVEL) > 2 * _STILL:
+            surprise = surprise * UP
         drift = self.drift + (surprise if climbing_freely else surprise * LEVEL)
         self.drift = limited(drift, _MOST_DRIFT * self._top_speed)
 

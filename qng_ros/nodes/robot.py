@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
@@ -12,8 +13,10 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PointStamped, TwistStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from std_msgs.msg import String
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
 
 from qng_ros.flight.modes import Command
@@ -24,7 +27,7 @@ from qng_ros.nodes.health import HealthPublisher
 from qng_ros.nodes.runtime import SteadyNode, seconds, spin
 from qng_ros.nodes.sensor import SensorTopics, TfListener
 from qng_ros.operator.delivery import stop_in
-from qng_ros.protocol.messages import write_action
+from qng_ros.protocol.messages import BOOT_BITS, write_action
 from qng_ros.robot.commands import Source
 from qng_ros.robot.planning import Planner, make_planner
 from qng_ros.robot.robot import Outgoing, Robot
@@ -32,6 +35,7 @@ from qng_ros.robot.traffic import Traffic
 from qng_ros.team import Team
 
 _LISTEN_PERIOD = 0.1  # seconds between looks at whose topics are wanted
+_PROGRESS_PERIOD = 0.3  # seconds
 _FROM_SERVICE = "(service)"  # ends the copy of a service call on the robot's command topic
 _OUTPUTS = {
     "view": String,
@@ -49,7 +53,7 @@ def run_robots(
 ) -> None:
     """Run a node for each name until the process is asked to end.
 
-    They share their plans, and one subscription to each topic that all of them need.
+    They share their plans, their timers, and one subscription to each topic that all of them need.
     """
     with closing(make_planner(team, names, gains)) as planner:
         first = SteadyNode("robot", team.ros_name(names[0]), lean=len(names) > 1)
@@ -58,8 +62,9 @@ def run_robots(
             *(SteadyNode("robot", team.ros_name(name), clock_of=first) for name in names[1:]),
         ]
         traffic, transforms = Traffic(team), TfListener.if_installed(first)
+        beacons = first.create_publisher(String, team.ros_name("beacons"), topics.OUTPUT)
         robots = [
-            RobotTopics(node, team, name, planner, traffic, transforms, autostart)
+            RobotTopics(node, team, name, planner, traffic, transforms, beacons, autostart)
             for node, name in zip(nodes, names, strict=True)
         ]
         SharedTopics(first, team, traffic, robots, autostart)
@@ -100,7 +105,7 @@ class Subscriptions:
 
 
 class RobotTopics:
-    """One robot's own publishers, subscriptions, services and timers."""
+    """One robot's own publishers, subscriptions and services."""
 
     def __init__(
         self,
@@ -110,11 +115,13 @@ class RobotTopics:
         planner: Planner,
         traffic: Traffic,
         transforms: TfListener | None,
+        beacons: Any,
         autostart: bool,
     ) -> None:
-        self._node, self._name, index = node, name, team.index(name)
+        self._node, self.name, index = node, name, team.index(name)
+        self._beacons = beacons
         plan = partial(planner.gains, index)
-        robot = Robot(team, index, secrets.randbits(40), plan, node.say, traffic, autostart)
+        robot = Robot(team, index, secrets.randbits(BOOT_BITS), plan, node.say, traffic, autostart)
         self._robot = robot
         own = partial(team.ros_name, name)
         self._out = {
@@ -132,8 +139,6 @@ class RobotTopics:
             Subscriptions(node, team, "angles", Vector3Stamped, self._hear_angles),
         ]
         self._listen()
-        if team.repairs:
-            node.create_timer(_LISTEN_PERIOD, self._listen)
         self.sensors: dict[int, SensorTopics] = {}  # its own, if it listens to one
         if team.robots[index].sensor and team.robots[index].reading is None:
             self.sensors[index] = SensorTopics(node, robot.playing, transforms)
@@ -143,15 +148,28 @@ class RobotTopics:
             node.create_service(Trigger, f"~/{command.value}", partial(self._serve, command.value))
 
         period = 1.0 if topics.is_large(team) else 0.5
-        health = HealthPublisher(node, team, name, period=period)
-        node.create_timer(period / 4, lambda: health.offer(robot.health(seconds(node))))
-        node.create_timer(robot.game_period, lambda: self._publish(robot.play(seconds(node))))
-        node.create_timer(robot.flight_period, lambda: self._publish(robot.fly(seconds(node))))
+        self._health = HealthPublisher(node, team, name, period=period)
+        self.duties = [
+            (robot.game_period, self._play),
+            (robot.flight_period, self._fly),
+            (period / 4, self._report),
+        ]
 
     def hear_command(self, source: Source, message: String) -> None:
         """Pass on a command. Not the copy of a service call, which could undo a later command."""
         if not message.data.endswith(_FROM_SERVICE):
             self._robot.command(seconds(self._node), message.data, source)
+
+    def _play(self) -> None:
+        self._publish(self._robot.play(seconds(self._node)))
+        if self._robot.team.repairs:
+            self._listen()
+
+    def _fly(self) -> None:
+        self._publish(self._robot.fly(seconds(self._node)))
+
+    def _report(self) -> None:
+        self._health.offer(self._robot.health(seconds(self._node)))
 
     def _listen(self) -> None:
         for subscriptions in self._neighbours:
@@ -161,7 +179,7 @@ class RobotTopics:
         now = seconds(self._node)
         refusal = self._robot.command(now, word, Source.BY_NAME)
         if not refusal:  # a bridge arms only for a command that it hears itself
-            self._out["command"].publish(String(data=f"{word} {self._name} {_FROM_SERVICE}"))
+            self._out["command"].publish(String(data=f"{word} {self.name} {_FROM_SERVICE}"))
         answer.success = not refusal
         answer.message = refusal or self._robot.health(now).values["mode"]
         return answer
@@ -195,12 +213,14 @@ class RobotTopics:
             out["cmd_vel"].publish(self._twist)
         if outgoing.mode is not None:
             out["mode"].publish(String(data=outgoing.mode.value))
-        for text in outgoing.formation:
-            out["formation"].publish(String(data=text))
+        if outgoing.formation is not None:
+            out["formation"].publish(String(data=outgoing.formation))
+        for text in outgoing.beacons:
+            self._beacons.publish(String(data=text))
 
 
 class SharedTopics:
-    """The team's commands, and whichever ``odom`` and ``formation`` the robots want at present."""
+    """The timers, the team's topics, and whichever ``odom`` and ``formation`` are wanted now."""
 
     def __init__(
         self, node: Node, team: Team, traffic: Traffic, robots: list[RobotTopics], autostart: bool
@@ -210,7 +230,11 @@ class SharedTopics:
         self._odometry = Subscriptions(
             node, team, "odom", Odometry, self._hear_odometry, topics.LATEST
         )
-        self._formation = Subscriptions(node, team, "formation", String, self._hear_formation)
+        self._formation = Subscriptions(node, team, "formation", String, self._hear_state)
+        depth = 2 * len(team.robots) + 10  # the whole team may have news at once
+        quality = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        hear = partial(self._hear_state, None)
+        node.create_subscription(String, team.ros_name("beacons"), hear, quality)
         sources = {team.ros_name("command"): Source.TEAM}
         if autostart:
             sources[team.ros_name("simulation/command")] = Source.AUTOMATIC
@@ -221,7 +245,15 @@ class SharedTopics:
         # one has been sent again, which takes seconds. Hold and land must not wait for that.
         node.create_subscription(String, team.ros_name("command"), self._hear_stop, topics.INPUT)
         self._listen()
-        node.create_timer(_LISTEN_PERIOD, self._listen)
+        duties = defaultdict[float, list[Callable[[], None]]](list)
+        for period, duty in (each for robot in robots for each in robot.duties):
+            duties[period].append(duty)
+        duties[_LISTEN_PERIOD].append(self._listen)
+        if node.get_clock().ros_time_is_active:
+            report = _progress_reporter(node, team, [robot.name for robot in robots])
+            duties[1 / team.flight.rate].append(report)
+        for period, calls in duties.items():
+            node.create_timer(period, partial(_call_each, calls))
 
     def _listen(self) -> None:
         odometry, formation = self._traffic.wanted(seconds(self._node))
@@ -243,8 +275,27 @@ class SharedTopics:
             if sensor := self._sensors.get(index):
                 sensor.hear_odometry(now, message)
 
-    def _hear_formation(self, index: int, message: String) -> None:
-        self._traffic.hear_formation(seconds(self._node), index, message.data)
+    def _hear_state(self, _: int | None, message: String) -> None:
+        if now := seconds(self._node):
+            self._traffic.hear_state(now, message.data)
+
+
+def _call_each(calls: Sequence[Callable[[], None]]) -> None:
+    for call in calls:
+        call()
+
+
+def _progress_reporter(node: Node, team: Team, names: Sequence[str]) -> Callable[[], None]:
+    """Tells a simulator how far these robots have got: when called, and while its clock stands."""
+    publisher = node.create_publisher(Header, team.ros_name(topics.PROGRESS), topics.OUTPUT)
+    message = Header(frame_id=" ".join(names))
+
+    def report() -> None:
+        message.stamp = topics.to_stamp(seconds(node))
+        publisher.publish(message)
+
+    node.create_timer(_PROGRESS_PERIOD, report, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    return report
 
 
 def read_odometry(message: Odometry) -> OdometrySample:

@@ -16,6 +16,7 @@ from qng_ros.team import Team
 from qng_ros.team.angles import Array
 
 FRAME = "map"
+PROGRESS = "simulation/progress"  # how far each process of robots has got in simulated time
 
 # A best-effort subscriber hears every kind of publisher, and a reliable publisher is heard by
 # every kind of subscriber. Between the two nothing is resent, so a lost message delays no other.

@@ -13,16 +13,21 @@ from qng_ros.protocol.messages import (
     Action,
     Finding,
     MessageError,
+    Record,
     Stage,
     View,
     checksum,
     decode,
     encode,
+    fitting,
 )
 from qng_ros.protocol.repair import Tour
 from qng_ros.protocol.schedule import SendSchedule
 from qng_ros.protocol.timing import Timing
 from qng_ros.team import Team
+
+
+_VIEWS_TO_CATCH_UP = 1
 
 
 class Transmission(NamedTuple):
@@ -54,6 +59,7 @@ class Gossip:
         self._spares: dict[int, _Spare] = {}  # the links that are not in the team file
         self.table = Table(me, boot_id, team.neighbours[me])
         self.schedule = SendSchedule(timing)
+        self._quiet_views = 0  # sent without records, though a neighbour's table differed
 
     def hear_view(self, neighbour: int, text: str) -> None:
         """Take what came on a neighbour's ``view``."""
@@ -61,7 +67,7 @@ class Gossip:
         if (link := self.links.get(neighbour)) is None:
             return
         try:
-            view = decode(text, team.fingerprint, len(team.robots))
+            view = decode(text, team)
         except MessageError as error:
             self._report_on(neighbour, f"sent {error}")
             return
@@ -85,7 +91,7 @@ class Gossip:
                 link.credit()
         if self._tour is not None:
             self._repair(self._tour, elapsed)
-        self.table.declare(links=tuple(other for other, link in self.links.items() if link.up))
+        self.table.declare(links=tuple(sorted(k for k, link in self.links.items() if link.up)))
 
     def views(self) -> dict[int, View]:
         """The newest of each neighbour whose link is up."""
@@ -124,10 +130,30 @@ class Gossip:
             stage=stage,
             finding=finding,
             checksums={action.turn: checksum(action, self._noise) for action in schedule.actions},
-            records=self.table.records if self.out_of_step() else {},
+            records=self._records_to_send(),
         )
         idle = finished and all(link.up for link in links.values())
-        return Transmission(encode(view), schedule.speak(now, idle, links.values()))
+        action = schedule.speak(now, idle, links.values())
+        if self.table.unsent:
+            schedule.announce()
+        return Transmission(encode(view, self._team.neighbours), action)
+
+    def _records_to_send(self) -> dict[int, Record]:
+        """Each record goes out once. If a neighbour's table still differs then, all go again."""
+        table = self.table
+        if not self.out_of_step():
+            table.unsent.clear()
+            self._quiet_views = 0
+        elif not table.unsent:
+            self._quiet_views += 1
+            if self._quiet_views > _VIEWS_TO_CATCH_UP:
+                table.unsent.update(table.records)
+        else:
+            self._quiet_views = 0
+        records = fitting(table.unsent, self._team.neighbours)
+        for robot in records:
+            del table.unsent[robot]
+        return records
 
     def _repair(self, tour: Tour, elapsed: float) -> None:
         """A spare link outlasts its need by a timeout, so that the team is never split between."""

@@ -36,7 +36,7 @@ class NeighbourLink:
         self._noise = noise
         self._report = report
         self._serials: dict[int, int] = {}  # the newest for each boot id
-        self._checksums: dict[Turn, str] = {}
+        self._checksums: dict[Turn, int] = {}
         self._actions: dict[Turn, Action] = {}
         self._unchecked: deque[Action] = deque()  # these came before their checksum, or have none
         self._unchecked_for = 0.0  # how long the first has been first

@@ -14,7 +14,7 @@ import numpy as np
 from qng_ros.game import Gains, QngFilter
 from qng_ros.protocol.branches import on_common_branch
 from qng_ros.protocol.membership import Group
-from qng_ros.protocol.messages import Action, Stage, Turn
+from qng_ros.protocol.messages import GAINS_DIGITS, Action, Stage, Turn
 from qng_ros.team.angles import Array, nearest_branch, wrap
 from qng_ros.team.sections.goal import FURTHEST
 
@@ -32,7 +32,7 @@ class FailedGameError(Exception):
 
 def game_name(stage: Stage, gains: Gains) -> str:
     """Equal for robots that may play together."""
-    return stage.prefix + gains.identity[:6]
+    return stage.prefix + gains.identity[:GAINS_DIGITS]
 
 
 class Match:

@@ -59,11 +59,12 @@ class Group(NamedTuple):
 
 
 class Table:
-    """One robot's copy of everyone's records."""
+    """One robot's copy of everyone's records. ``unsent`` are those still to be passed on."""
 
     def __init__(self, me: int, boot_id: int, links: tuple[int, ...]) -> None:
         self._me = me
         self.records = {me: Record(0, boot_id, False, 0, 0, links)}
+        self.unsent = dict(self.records)
         self._digest: str | None = None
 
     @property
@@ -97,7 +98,7 @@ class Table:
         return restarted
 
     def _write(self, robot: int, record: Record) -> None:
-        self.records[robot] = record
+        self.records[robot] = self.unsent[robot] = record
         self._digest = None
 
     def group(self) -> Group | None:

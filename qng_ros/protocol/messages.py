@@ -12,20 +12,25 @@ import hashlib
 import itertools
 import json
 import math
-import zlib
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qng_ros.errors import QngError
+from qng_ros.protocol import wire
+from qng_ros.team import Team
+from qng_ros.team.network import Neighbours
 
-VERSION = 2
+BOOT_BITS = 28  # of a boot id
+GAINS_DIGITS = 6  # of the gains' identity, in a game's name
+JOINING = "joining/"  # and a table's digest: the name of what a robot plays before its first game
 
+_FORMAT = "view 3"
+_DIGEST_DIGITS, _CHECKSUM_DIGITS, _TAG_DIGITS = 12, 7, 5
+_RECORD_BYTES, _ROOM_FOR_RECORDS = 12, 600
 _CELL_SIGMAS = 6.0  # an action that is seen this near its true value always matches its checksum
-_LARGEST_COUNT = 2**63
-_CACHED_RECORDS = 1024
 _CACHED_MESSAGES = 64
-_compact_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class MessageError(QngError, ValueError):
@@ -91,27 +96,31 @@ class View(NamedTuple):
     misses: tuple[int, ...]  # those that it is about to give up
     stage: Stage
     finding: Finding | None
-    checksums: dict[Turn, str]  # for its last two actions, the newer last
-    records: dict[int, Record]  # its whole table, only while a neighbour's differs
+    checksums: dict[Turn, int]  # for its last two actions, the newer last
+    records: dict[int, Record]  # those that a neighbour may lack
 
 
 def digest(*values: object) -> str:
     """Twelve hex digits that name plain values, the same on every machine."""
-    return hashlib.blake2b(json.dumps(values).encode(), digest_size=6).hexdigest()
+    return hashlib.blake2b(json.dumps(values).encode(), digest_size=_DIGEST_DIGITS // 2).hexdigest()
 
 
 @lru_cache(maxsize=_CACHED_MESSAGES)  # a robot repeats its checksums in every view
-def checksum(action: Action, noise: float) -> str:
+def checksum(action: Action, noise: float) -> int:
     """An action's checksum. Under observation ``noise``, that of the grid cell it lies in."""
-    return digest(action.turn, *(_cell(value, noise) for value in action.values))
+    return _sum(action.turn, *(_cell(value, noise) for value in action.values))
 
 
-def matches(action: Action, expected: str, noise: float) -> bool:
+def matches(action: Action, expected: int, noise: float) -> bool:
     """Whether the action has that checksum: exactly or, under noise, to within one cell."""
     if not noise:
         return checksum(action, noise) == expected
     near = ([_cell(value, noise) + step for step in (0, -1, 1)] for value in action.values)
-    return any(digest(action.turn, *cell) == expected for cell in itertools.product(*near))
+    return any(_sum(action.turn, *cell) == expected for cell in itertools.product(*near))
+
+
+def _sum(*values: object) -> int:
+    return int(digest(*values)[:_CHECKSUM_DIGITS], 16)
 
 
 def _cell(value: float, noise: float) -> float:
@@ -137,84 +146,95 @@ def read_action(frame: str, vector: Sequence[float], states: int) -> Action:
     return Action(Turn(game, int(number)), tuple(vector[:states]))
 
 
-def encode(view: View) -> str:
-    """``qngVERSION CRC JSON``, where the JSON lists the view's fields in order."""
-    checksums = [[*turn, expected] for turn, expected in view.checksums.items()]
-    records = [_write_record(robot, record) for robot, record in view.records.items()]
-    body = _compact_json([*view[:-2], checksums, records])
-    return f"qng{VERSION} {_crc(body)} {body}"
+def encode(view: View, network: Neighbours) -> str:
+    """The view's fields in order. Links are given by how they differ from the team file's."""
+    stage, finding = view.stage, view.finding
+    numbers = [_tag(view.team), view.sender, view.boot_id, view.serial]
+    numbers += wire.of_robots(set(view.accepts) ^ set(network[view.sender]))
+    numbers += [*wire.of_robots(view.calls), *wire.of_robots(view.misses)]
+    numbers += [int(stage.table, 16), stage.attempt, stage.replay]
+    numbers += [1, *finding] if finding else [0]
+    numbers.append(len(view.checksums) - 1)
+    before = ""
+    for (game, number), expected in view.checksums.items():
+        numbers += [*_write_game(game, before, stage), number, expected]
+        before = game
+    numbers += wire.of_robots(view.records)
+    for robot, record in sorted(view.records.items()):
+        numbers += [*record[:-1], *wire.of_robots(set(record.links) ^ set(network[robot]))]
+    return wire.pack(numbers, _FORMAT)
 
 
 @lru_cache(maxsize=_CACHED_MESSAGES)  # several robots in one process hear the same view
-def decode(text: str, team: str, robots: int) -> View:
-    """The view in ``text``, if it is whole and from this team of so many robots."""
-    tag, _, rest = text.partition(" ")
-    crc, _, body = rest.partition(" ")
-    if not text.isascii() or crc != _crc(body):
-        raise MessageError("a damaged view")
-    if tag != f"qng{VERSION}":
-        raise MessageError(f"a view in format {tag[:12]!r}, where this robot reads 'qng{VERSION}'")
+def decode(text: str, team: Team) -> View:
+    """The view in ``text``, if it is whole and from this team."""
+    if (numbers := wire.unpack(text, _FORMAT)) is None:
+        old = text.startswith(("qng1 ", "qng2 "))
+        raise MessageError("a view of an earlier release" if old else "a damaged view")
+    reader = wire.Reader(numbers, len(team.robots))
     try:
-        fields = json.loads(body)
-        view = _view(fields, robots) if fields[0] == team else None
-    except (ValueError, TypeError, LookupError, RecursionError):
+        if (theirs := reader.number()) == _tag(team.fingerprint):
+            return _read_view(reader, team)
+    except ValueError:
         raise MessageError("a malformed view") from None
-    if view is None:
-        raise MessageError(f"a view from another team file ({fields[0]!s:.16}, not {team})")
-    return view
+    ours = team.fingerprint[:_TAG_DIGITS]
+    raise MessageError(f"a view from another team file ({theirs:0{_TAG_DIGITS}x}, not {ours})")
 
 
-def _crc(body: str) -> str:
-    return f"{zlib.crc32(body.encode()):08x}"
+def fitting(records: Mapping[int, Record], network: Neighbours) -> dict[int, Record]:
+    """As many of the first records as leave a view within one UDP packet; at least one."""
+    taken, size = {}, 0
+    for robot, record in records.items():
+        size += _RECORD_BYTES + len(set(record.links) ^ set(network[robot]))
+        if taken and size > _ROOM_FOR_RECORDS:
+            break
+        taken[robot] = record
+    return taken
 
 
-def _view(fields: Any, robots: int) -> View:
-    team, sender, boot_id, serial, accepts, calls, misses = fields[:7]
-    stage, finding, checksums, records = fields[7:]
-    table, attempt, replay = stage
-    if not 1 <= len(checksums) <= 2:
-        raise ValueError(checksums)
+def _tag(fingerprint: str) -> int:
+    return int(fingerprint[:_TAG_DIGITS], 16)
+
+
+def _write_game(game: str, before: str, stage: Stage) -> list[int]:
+    """A name is the one before it, this stage's, that of a robot before its first game, or any."""
+    if game == before:
+        return [0]
+    for kind, (start, digits) in enumerate(_usual_names(stage), 1):
+        if game.startswith(start) and re.fullmatch(f"[0-9a-f]{{{digits}}}", game[len(start) :]):
+            return [kind, int(game[-digits:], 16)]
+    return [3, *wire.of_text(game)]
+
+
+def _read_game(reader: wire.Reader, before: str, stage: Stage) -> str:
+    if (kind := reader.number(4)) in (1, 2):
+        start, digits = _usual_names(stage)[kind - 1]
+        return f"{start}{reader.number(16**digits):0{digits}x}"
+    return reader.text() if kind else before
+
+
+def _usual_names(stage: Stage) -> list[tuple[str, int]]:
+    return [(stage.prefix, GAINS_DIGITS), (JOINING, _DIGEST_DIGITS)]
+
+
+def _read_view(reader: wire.Reader, team: Team) -> View:
+    number, count = reader.number, len(team.robots)
+
+    def links(robot: int) -> tuple[int, ...]:
+        return tuple(sorted(set(reader.robots()) ^ set(team.neighbours[robot])))
+
+    sender, boot_id, serial = number(count), number(), number()
+    lists = links(sender), tuple(reader.robots()), tuple(reader.robots())
+    stage = Stage(f"{number(16**_DIGEST_DIGITS):0{_DIGEST_DIGITS}x}", number(), number())
+    finding = Finding(number(), number(), number(), number(count)) if number(2) else None
+    checksums, game = {}, ""
+    for _ in range(1 + number(2)):
+        turn = Turn(game := _read_game(reader, game, stage), number())
+        checksums[turn] = number()
+    records = {
+        robot: Record(number(), number(), bool(number(2)), number(), number(64), links(robot))
+        for robot in reader.robots()
+    }
     return View(
-        team,
-        _count(sender, robots),
-        _count(boot_id),
-        _count(serial),
-        tuple(_count(other, robots) for other in accepts),
-        tuple(_count(other, robots) for other in calls),
-        tuple(_count(other, robots) for other in misses),
-        Stage(str(table), _count(attempt), _count(replay)),
-        None if finding is None else _finding(finding, robots),
-        {Turn(str(game), _count(number)): str(expected) for game, number, expected in checksums},
-        dict(_read_record(str(text), robots) for text in records),
+        team.fingerprint, sender, boot_id, serial, *lists, stage, finding, checksums, records
     )
-
-
-def _finding(fields: Any, robots: int) -> Finding:
-    replay, hops, misfit, robot = fields
-    return Finding(_count(replay), _count(hops), _count(misfit), _count(robot, robots))
-
-
-# While a table spreads, a robot hears the same records from every neighbour, many times over.
-@lru_cache(maxsize=_CACHED_RECORDS)
-def _read_record(text: str, robots: int) -> tuple[int, Record]:
-    robot, version, boot_id, reading, misfit, level, *links = map(int, text.split())
-    linked = tuple(_count(other, robots) for other in links)
-    return _count(robot, robots), Record(
-        _count(version),
-        _count(boot_id),
-        bool(_count(reading, 2)),
-        _count(misfit),
-        _count(level, 64),
-        linked,
-    )
-
-
-@lru_cache(maxsize=_CACHED_RECORDS)
-def _write_record(robot: int, record: Record) -> str:
-    return " ".join(f"{number:d}" for number in (robot, *record[:-1], *record.links))
-
-
-def _count(value: Any, limit: int = _LARGEST_COUNT) -> int:
-    if type(value) is not int or not 0 <= value < limit:
-        raise ValueError(value)
-    return value

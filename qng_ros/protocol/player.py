@@ -15,7 +15,7 @@ from qng_ros.protocol.estimate import Estimate, HeldEstimate
 from qng_ros.protocol.gossip import Gossip, Transmission
 from qng_ros.protocol.match import FailedGameError, Match, game_name
 from qng_ros.protocol.membership import Group, most_left_out
-from qng_ros.protocol.messages import Action, Stage, Turn
+from qng_ros.protocol.messages import JOINING, Action, Stage, Turn
 from qng_ros.protocol.outliers import Review
 from qng_ros.protocol.signal import Measurement, Signal
 from qng_ros.protocol.timing import Stopwatch, Timing
@@ -29,7 +29,7 @@ class Player:
     Args:
         team: the team file.
         me: this robot's index in it.
-        boot_id: a random number below 2**63, new at each start.
+        boot_id: a random number of `BOOT_BITS` bits, new at each start.
         plan: gives a group's gains, or None while they are still being computed.
         report: is told of each fault, in words for a person.
     """
@@ -140,7 +140,7 @@ class Player:
         if not self._schedule.actions:  # a link needs actions, so there is one before any game
             first = np.zeros_like(self.team.goal) if self.signal.mean is None else self.signal.mean
             self._schedule.play(
-                Action(Turn(f"joining/{self.table.digest}", 0), tuple(first.tolist()))
+                Action(Turn(JOINING + self.table.digest, 0), tuple(first.tolist()))
             )
         playing = self.match.action if self.match and not self.match.finished else None
         starting = now < self.timing.timeout

@@ -18,6 +18,7 @@ from qng_ros.protocol.messages import Action
 from qng_ros.robot.commands import Commands, Source
 from qng_ros.robot.health import Health, Level
 from qng_ros.robot.playing import GainsSource, Playing
+from qng_ros.robot.sending import StateSender
 from qng_ros.robot.traffic import Traffic
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
@@ -39,7 +40,8 @@ class Outgoing(NamedTuple):
     goal: Array | None = None
     cmd_vel: Array | None = None
     mode: Mode | None = None
-    formation: Sequence[str] = ()
+    formation: str | None = None
+    beacons: Sequence[str] = ()
 
 
 class Robot:
@@ -48,10 +50,10 @@ class Robot:
     Args:
         team: the team file.
         index: this robot's place in it.
-        boot_id: a random number below 2**63, new at each start.
+        boot_id: a random number of `BOOT_BITS` bits, new at each start.
         plan: gives the gains of the group that the robot finds itself in.
         say: takes a line for the log, and whether it is a warning.
-        traffic: takes ``odom`` and ``formation``. The robots of one process may share it.
+        traffic: takes ``odom`` and the states. The robots of one process may share it.
         autostart: whether to obey ``qng autostart``.
     """
 
@@ -79,6 +81,7 @@ class Robot:
         self._sent_direction: tuple[float, Array | None] = -math.inf, None
         self._sent_mode: tuple[float, Mode | None] = -math.inf, None
         self._sent_state = -math.inf
+        self._sender = StateSender(team, index, self.controller, traffic)
         traffic.join(index, self.controller.track)
 
     def hear_reading(self, vector: ArrayLike) -> None:
@@ -124,18 +127,16 @@ class Robot:
         if not controller.track.known and controller.machine.phase is Phase.UNKNOWN:
             return Outgoing()
         velocity, mode = controller.step(now), controller.mode
-        texts: list[str] = []
-        if controller.track.known and self._due(
-            now, self._sent_state, traffic.envelope.state_period
-        ):
+        formation, beacons = None, list[str]()
+        state_period = traffic.envelope.state_period
+        if controller.track.known and self._due(now, self._sent_state, state_period):
             self._sent_state = now
-            motion = controller.motion(now, traffic.stamp(now, self.index))
-            texts = traffic.send(now, self.index, motion, self._commands.for_team)
+            formation, beacons = self._sender.send(now, self._commands.for_team)
         sent_at, sent = self._sent_mode
         if mode is sent and not self._due(now, sent_at, _MODE_PERIOD):
-            return Outgoing(cmd_vel=velocity, formation=texts)
+            return Outgoing(cmd_vel=velocity, formation=formation, beacons=beacons)
         self._sent_mode = now, mode
-        return Outgoing(cmd_vel=velocity, mode=mode, formation=texts)
+        return Outgoing(cmd_vel=velocity, mode=mode, formation=formation, beacons=beacons)
 
     def health(self, now: float) -> Health:
         """The mode, the game, and whatever keeps the robot from flying."""

@@ -17,7 +17,7 @@ from qng_ros.flight.modes import Command
 from qng_ros.flight.odometry import OdometrySample
 from qng_ros.game import Gains, compute_gains
 from qng_ros.protocol.membership import Group
-from qng_ros.protocol.messages import Action, write_action
+from qng_ros.protocol.messages import BOOT_BITS, Action, write_action
 from qng_ros.robot.commands import Source
 from qng_ros.robot.robot import Outgoing, Robot
 from qng_ros.robot.traffic import Traffic
@@ -83,7 +83,7 @@ class World(Timeline):
     def start(self, index: int, reading: ArrayLike | None = None, team: Team | None = None) -> None:
         """Start a robot, or restart it with no memory, perhaps with a team file of its own."""
         self.note(index, "starts")
-        team, boot_id = team or self.team, self.random.getrandbits(40)
+        team, boot_id = team or self.team, self.random.getrandbits(BOOT_BITS)
         plan, say = partial(self._plan, team, index), partial(self.note, index)
         robot = self.robots[index] = Robot(team, index, boot_id, plan, say, Traffic(team))
         self._listening[index] = robot.traffic.wanted(self.clock(index))
@@ -129,9 +129,11 @@ class World(Timeline):
             send(index, "view", outgoing.view, neighbours, self._hear_view)
         if outgoing.angles is not None:
             send(index, "angles", outgoing.angles, neighbours, self._hear_angles)
-        for text in outgoing.formation:
+        if outgoing.formation is not None:
             listeners = [k for k, wanted in self._listening.items() if index in wanted[1]]
-            send(index, "formation", text, set(listeners) - {index}, self._hear_formation)
+            send(index, "formation", outgoing.formation, listeners, self._hear_state)
+        for text in outgoing.beacons:
+            send(index, "beacons", text, self.robots.keys() - {index}, self._hear_state)
         if outgoing.cmd_vel is not None:
             self._velocities[index] = outgoing.cmd_vel
 
@@ -224,9 +226,9 @@ class World(Timeline):
             frame, vector = write_action(action)
             self._played(robot, robot.hear_angles(self.clock(receiver), sender, frame, vector))
 
-    def _hear_formation(self, sender: int, receiver: int, text: str) -> None:
+    def _hear_state(self, _: int, receiver: int, text: str) -> None:
         if robot := self._awake(receiver):
-            robot.traffic.hear_formation(self.clock(receiver), sender, text)
+            robot.traffic.hear_state(self.clock(receiver), text)
 
     def _hear_odometry(self, sender: int, receiver: int, sample: OdometrySample) -> None:
         if robot := self._awake(receiver):

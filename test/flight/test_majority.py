@@ -8,7 +8,7 @@ from qng_ros.flight.messages import RobotState
 
 
 def hear(table, sender, stamp, acknowledged):
-    table.hear(RobotState(sender, stamp, None, np.array(acknowledged), frozenset(), None))
+    table.hear(RobotState(sender, stamp, stamp, None, np.array(acknowledged), frozenset(), None))
 
 
 def everyone(count):

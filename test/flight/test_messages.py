@@ -1,6 +1,5 @@
 """A robot's state on the wire."""
 
-import base64
 import random
 
 import numpy as np
@@ -11,6 +10,7 @@ from qng_ros.flight.claims import AirspaceClaim
 from qng_ros.flight.formation import FormationReport
 from qng_ros.flight.messages import RobotState, TeamCommand, VehicleMotion, read_state, write_state
 from qng_ros.flight.modes import Command
+from qng_ros.protocol import wire
 
 STANDING = VehicleMotion(np.array([1.5, -2, 3]), np.zeros(3), AirspaceClaim(1j, 2 - 1j, 0.4, 5))
 FLYING = STANDING._replace(
@@ -20,10 +20,19 @@ FLYING = STANDING._replace(
     frame="hallé/odom",
     report=FormationReport(np.array([4, 5, 6.0]), 7.25, 8, {2: -0.25}),
 )
+LATE = 10**12
 STATES = [
-    RobotState(0, 1, STANDING, np.zeros(3, dtype=int), frozenset(), None),
+    RobotState(0, 10, 10, STANDING, np.zeros(3, dtype=int), frozenset(), None),
     RobotState(
-        1, 2**40, FLYING, 2**40 - np.arange(3), frozenset({0, 2}), TeamCommand(9, Command.LAND)
+        1,
+        LATE,
+        LATE - 900,
+        FLYING._replace(place=0),
+        np.array([LATE, LATE - 900, 10]),
+        frozenset({0, 2}),
+        TeamCommand(9, Command.LAND),
+        recovering=True,
+        relayed=True,
     ),
 ]
 
@@ -44,18 +53,19 @@ def test_damage_is_noticed():
         assert read_state(text[:at], "ours", 3) is None
 
 
-def test_any_bytes_with_a_right_checksum_give_a_usable_state_or_none():
-    draw, read = random.Random(1), 0
+def test_any_numbers_with_a_right_checksum_give_a_usable_state_or_none():
+    draw, read, key = random.Random(1), 0, messages._FORMAT + "ours"
     for _ in range(3000):
-        body = bytearray(base64.b64decode(write_state(draw.choice(STATES), "ours"))[4:])
-        at = draw.randrange(len(body))
-        body[at : at + draw.choice([1, 1, 4, 40])] = draw.randbytes(draw.choice([0, 1, 1, 4]))
-        text = base64.b64encode(messages._checksum(bytes(body), "ours") + body).decode()
-        if state := read_state(text, "ours", 3):
+        numbers = wire.unpack(write_state(draw.choice(STATES), "ours"), key)
+        at = draw.randrange(len(numbers))
+        wrong = [draw.getrandbits(draw.choice([1, 2, 8, 63])) for _ in range(draw.choice([0, 1, 4]))]
+        numbers[at : at + draw.choice([1, 1, 4, 40])] = wrong
+        if state := read_state(wire.pack(numbers, key), "ours", 3):
             read += 1
-            assert {state.sender, *state.missing} <= {0, 1, 2}
+            assert {state.sender, *state.missing, state.motion.place or 0} <= {0, 1, 2}
             assert state.acknowledged.shape == state.motion.velocity.shape == (3,)
             assert 0 <= state.acknowledged.min() <= state.acknowledged.max() <= state.stamp
+            assert 0 < state.claimed <= state.stamp
             assert state.motion.claim.radius >= 0
-            assert not state.command or state.command.stamp <= state.stamp
+            assert not state.command or state.command.stamp < state.stamp + messages.TICK
     assert 300 < read < 2700

@@ -19,16 +19,20 @@ def heard(acknowledged=9900, relayed_after=None, **motion):
     peers = Peers(2, envelope(make_team([(0, 0), (5, 0)])))
     peers.clock.catch_up(0.0, 10_000 + round(1000 * (relayed_after or 0)))
     motion = VehicleMotion(HERE, STILL, CLAIM, **motion)
-    state = RobotState(1, 10_000, motion, np.array([acknowledged, 0]), frozenset(), None)
-    assert peers.hear_state(0.0, state, relayed_after is not None)
-    assert not peers.hear_state(0.0, state, False)
+    own = VehicleMotion(STILL, STILL, AirspaceClaim(0, 0, 0.4, 0.4))
+    for stamp in (8900, 9000, 9900):
+        peers.hear_state(0.0, RobotState(0, stamp, stamp, own, np.zeros(2), frozenset(), None))
+    state = RobotState(1, 10_000, 9500, motion, np.array([acknowledged, 0]), frozenset(), None)
+    assert peers.hear_state(0.0, state._replace(relayed=relayed_after is not None))
+    assert not peers.hear_state(0.0, state)
+    assert not peers.hear_state(0.0, state._replace(stamp=10_010, claimed=9400))
     return peers
 
 
 def odometry(peers, start, end, position=HERE, rate=10):
     for now in np.arange(start, end, 1 / rate):
         peers.hear_odometry(now, 1, OdometrySample(now, position, STILL))
-    return peers.around(end, 0)
+    return peers.around(end, 0, STILL)
 
 
 @pytest.mark.parametrize(
@@ -36,6 +40,7 @@ def odometry(peers, start, end, position=HERE, rate=10):
     [
         ({}, 0.4, True, 0),
         ({}, 0.6, False, 1),
+        ({"acknowledged": 9000}, 0, True, 0),
         ({"acknowledged": 8900}, 0, True, 1),
         ({"acknowledged": 0}, 0, True, 1),
         ({"relayed_after": 0.6}, 0, False, 1),
@@ -44,8 +49,13 @@ def odometry(peers, start, end, position=HERE, rate=10):
     ],
 )
 def test_a_claim_counts_unless_its_robot_is_fresh_sound_and_answering(how, now, tracked, claims):
-    around = heard(**how).around(now, 0)
+    around = heard(**how).around(now, 0, STILL)
     assert (around.tracked[1], len(around.claims)) == (tracked, claims)
+
+
+@pytest.mark.parametrize(("how", "claims"), [({}, 0), ({"located": False}, 1)])
+def test_a_claim_too_far_off_to_slow_a_robot_is_left_out_unless_it_is_in_doubt(how, claims):
+    assert len(heard(**how).around(0.6, 0, -HERE).claims) == claims
 
 
 def test_a_robot_is_dead_once_its_vehicle_has_long_been_heard_without_it():
@@ -55,7 +65,7 @@ def test_a_robot_is_dead_once_its_vehicle_has_long_been_heard_without_it():
     assert quick.dead == slow.dead == {}
     assert not odometry(quick, 1.9, 2.2).claims
     assert list(quick.dead) == [1]
-    [(_, last_seen)] = quick.around(3, 0).claims
+    [(_, last_seen)] = quick.around(3, 0, STILL).claims
     assert last_seen == pytest.approx((5, 5, 0.2, 2.2))
 
 

@@ -146,3 +146,31 @@ def test_a_hold_calls_a_takeoff_off(after):
     flight.run(8)
     assert highest(flight, 0, 0) < after + 0.1
     assert flight.modes == {Mode.HOLDING if after > 1 else Mode.GROUNDED}
+
+
+def test_a_drone_that_stands_on_a_roof_learns_no_wind_from_not_moving():
+    flight = hovering(flight={"takeoff_height": 4}, simulation=CALM)
+    flight.vehicles.ground[0] = 3.5
+    flight.command(Command.LAND, [0])
+    flight.run(3)
+    flight.controllers[0].guidance.reference = np.array([6.0, 0, 3.5])  # as when it gives way
+    assert not travel(flight, 6)[0].any()
+    flight.vehicles.ground[0] = 0
+    start = len(flight.track)
+    flight.run(1)
+    assert flight.vehicles.velocities[0, 0] < 1.05  # the most that it corrects by
+    assert np.array(flight.track[start:])[:, 0, 0].max() < 6
+
+
+def test_a_land_brings_down_a_drone_whose_robot_restarted_just_above_the_ground():
+    flight = hovering(simulation={**CALM, "land_after": 600})
+    flight.kill(0)
+    flight.run(3)
+    flight.vehicles.positions = flight.vehicles.positions * [1, 1, 0] + [0, 0, 0.1]
+    flight.start(0)
+    flight.run(2)
+    flight.command(Command.LAND, [0])
+    assert flight.run(5, until=lambda: flight.vehicles.positions[0, 2] == 0)
+    assert flight.run(2, until=lambda: flight.controllers[0].mode is Mode.GROUNDED)
+    flight.command(Command.LAND, [0])
+    assert flight.controllers[0].mode is Mode.GROUNDED

@@ -1,13 +1,13 @@
 """Views and checksums on the wire."""
 
 import contextlib
-import json
 import math
 import random
-import zlib
 
 import pytest
 
+from qng_ros import load_team
+from qng_ros.protocol import messages, wire
 from qng_ros.protocol.messages import (
     Action,
     Finding,
@@ -24,56 +24,75 @@ from qng_ros.protocol.messages import (
     write_action,
 )
 from qng_ros.team.readings import draw_readings
-from support.mutations import mutated
-from support.worlds import Grounded, make_team, shifted
+from support.worlds import Grounded, bytes_to_agree, make_team, shifted
 
+TEAM = make_team(3, "type: line")
 ACTION = Action(Turn("game", 3), (0.25, -0.5))
 RECORDS = {0: Record(2, 77, True, 0, 0, (1, 2)), 2: Record(0, 5, False, 0, 3, ())}
-STAGE, FINDING = Stage("t", 0, 4), Finding(3, 1, 7500, 2)
-VIEW = View("team", 0, 77, 9, (1, 2), (1,), (), STAGE, FINDING, {ACTION.turn: "abc"}, RECORDS)
-TEXT = (
-    'qng2 %s ["team",0,77,9,[1,2],[1],[],["t",0,4],[3,1,7500,2],[["game",3,"abc"]],'
-    '["0 2 77 1 0 0 1 2","2 0 5 0 0 3"]]'
+STAGE, FINDING = Stage("00000000abcd", 0, 4), Finding(3, 1, 7500, 2)
+VIEW = View(TEAM.fingerprint, 0, 77, 9, (1, 2), (1,), (), STAGE, FINDING, {ACTION.turn: 5}, RECORDS)
+TEXT = encode(VIEW, TEAM.neighbours)
+
+
+@pytest.mark.parametrize(
+    "games",
+    [["game"], ["", "é"], ["joining/00000000abcd", STAGE.prefix + "00ab12"], [STAGE.prefix] * 2],
 )
+def test_a_view_crosses_the_wire(games):
+    view = VIEW._replace(checksums={Turn(game, k): 99 * k for k, game in enumerate(games)})
+    assert decode(encode(view, TEAM.neighbours), TEAM) == view
 
 
-def framed(body, tag="qng2"):
-    return f"{tag} {zlib.crc32(body.encode()):08x} {body}"
-
-
-def test_format_2_stays_as_it_is():
-    text = framed(TEXT.split(" ", 2)[2])
-    assert encode(VIEW) == text
-    assert decode(text, "team", 3) == VIEW
-    assert checksum(ACTION, 0.0) == "276c463baedc"
+def test_a_checksum_is_the_same_on_every_machine():
+    assert checksum(ACTION, 0.0) == 0x276C463
 
 
 def test_any_changed_or_missing_character_is_noticed():
-    text = encode(VIEW)
-    for at in range(len(text)):
-        for wrong in (text[:at], *(text[:at] + c + text[at + 1 :] for c in "18 é\ud800")):
-            if wrong != text:
-                with pytest.raises(MessageError):
-                    decode(wrong, "team", 3)
+    for at in range(len(TEXT)):
+        for wrong in (TEXT[:at], *(TEXT[:at] + c + TEXT[at + 1 :] for c in "18 é\ud800")):
+            with contextlib.suppress(MessageError):  # Base85's last character has bits to spare
+                assert decode(wrong, TEAM) == VIEW
+                assert wrong[:-1] == TEXT[:-1]
 
 
-def test_another_team_or_format_is_named():
-    with pytest.raises(MessageError, match=r"another team file \(team, not ours\)"):
-        decode(encode(VIEW), "ours", 3)
-    with pytest.raises(MessageError, match="format 'qng1'"):
-        decode(framed("[]", "qng1"), "team", 3)
+def test_another_team_or_release_is_named():
+    ours = make_team(3)
+    names = f"{TEAM.fingerprint[:5]}, not {ours.fingerprint[:5]}"
+    with pytest.raises(MessageError, match=rf"another team file \({names}\)"):
+        decode(TEXT, ours)
+    with pytest.raises(MessageError, match="an earlier release"):
+        decode("qng1 0d4cbb29 []", TEAM)
 
 
-@pytest.mark.parametrize("field", range(1, 11))
 @pytest.mark.parametrize(
     "wrong",
-    [-1, 1.5, math.nan, 2**70, ["9 0 0 0 0 0"], ["0 0 0 0 0 0 9"], ["0 0 0 2 0 0"], [0, 0, 0, 3]],
+    [
+        {"sender": 3},
+        {"calls": (3,)},
+        {"finding": FINDING._replace(robot=3)},
+        {"checksums": {Turn("game", k): 0 for k in range(3)}},
+        {"records": {3: RECORDS[0]}},
+        {"records": {0: RECORDS[0]._replace(links=(3,))}},
+        {"records": {0: RECORDS[0]._replace(level=64)}},
+    ],
 )
-def test_a_field_of_the_wrong_kind_is_refused(field, wrong):
-    fields = json.loads(encode(VIEW).split(" ", 2)[2])
-    fields[field] = wrong
+def test_a_field_out_of_range_is_refused(wrong):
     with pytest.raises(MessageError, match="malformed"):
-        decode(framed(json.dumps(fields)), "team", 3)
+        decode(encode(VIEW._replace(**wrong), (*TEAM.neighbours, ())), TEAM)
+
+
+def test_a_large_table_spreads_in_views_that_each_fit_a_packet():
+    team = make_team(150, "type: star")
+    world, sizes = Grounded(team), []
+    world.planning_time = 1e9
+    world.radio.tamper[0, "view"] = lambda text: sizes.append(len(text)) or [text]
+    tables = [each.table for each in world.start_all(draw_readings(team)).players.values()]
+    assert world.run(3, until=lambda: all(len(each.records) == 150 for each in tables))
+    assert 400 < max(sizes) < 1200
+
+
+def test_a_robot_of_fifty_sends_under_ten_kilobytes_to_agree():
+    assert bytes_to_agree(load_team("geometric50")) < 10_000
 
 
 @pytest.mark.parametrize(
@@ -120,15 +139,17 @@ def test_a_mutated_view_is_refused_or_plays_on_without_a_traceback():
     world, heard, taken = Grounded(team, checked=False), [], 0
     world.radio.tamper[1, "view"] = lambda text: heard.append(text) or [text]
     world.start_all(draw_readings(team)).settle()
-    words = [b"null", b"[]", b"{}", b"[[1]]", b"-1", b"1e999", b"NaN", b'"', b"true", b"[" * 2000]
-    for seed, text in enumerate(heard[:6]):
-        for body in mutated(text.split(" ", 2)[2].encode(), 500, seed, words):
-            wrong = framed(body.decode("latin-1"))
-            with contextlib.suppress(MessageError):
-                view = decode(wrong, team.fingerprint, 3)
-                assert decode(encode(view), team.fingerprint, 3) == view
-                assert {*view.accepts, *view.calls, *view.misses, *view.records} <= {0, 1, 2}
-                taken += 1
-            world.inject(1, wrong)
-            world.run(0.003)
-    assert 20 < taken < 1000
+    draw = random.Random(0)
+    for _ in range(2000):
+        numbers = wire.unpack(draw.choice(heard[:6]), messages._FORMAT)
+        at = draw.randrange(len(numbers))
+        numbers[at : at + draw.choice([0, 1, 1, 3])] = [draw.getrandbits(draw.choice([1, 4, 63]))]
+        wrong = wire.pack(numbers, messages._FORMAT)
+        with contextlib.suppress(MessageError):
+            view = decode(wrong, team)
+            assert decode(encode(view, team.neighbours), team) == view
+            assert {*view.accepts, *view.calls, *view.misses, *view.records} <= {0, 1, 2}
+            taken += 1
+        world.inject(1, wrong)
+        world.run(0.003)
+    assert 200 < taken < 1800

@@ -121,7 +121,7 @@ def _be_a_vehicle(text):
     from nav_msgs.msg import Odometry
 
     from qng_ros.nodes import topics
-    from qng_ros.nodes.runtime import SteadyNode, ros_session, spin
+    from qng_ros.nodes.runtime import SteadyNode, ros_session, seconds, spin
     from qng_ros.nodes.simulator import Vehicles
     from qng_ros.team import parse_team
 
@@ -131,7 +131,8 @@ def _be_a_vehicle(text):
     team = parse_team(text)
     with ros_session():
         node = SteadyNode("vehicle", team.ros_name(*team.names))
-        Vehicles(node, team)
+        vehicles = Vehicles(node, team)
+        node.create_timer(vehicles.period, lambda: vehicles.step(seconds(node)))
         node.create_subscription(Odometry, "odom", tell, topics.LATEST)
         spin([node])
 

@@ -7,6 +7,7 @@ from qng_ros.simulation.judge import TOLERANCE
 from qng_ros.simulation.radio import links_between
 from qng_ros.simulation.world import World
 from qng_ros.team import parse_team
+from qng_ros.team.readings import draw_readings
 
 
 def make_team(count, network="type: ring", protocol="", game="", noise=None):
@@ -72,3 +73,20 @@ class Grounded(World):
         self.publish(
             sender, Outgoing(**{"view" if isinstance(message, str) else "angles": message})
         )
+
+
+def bytes_to_agree(team):
+    """What a robot sends on average, from a common start until all have agreed.
+
+    A view or an action counts once for each neighbour, without headers.
+    """
+    world, sizes = Grounded(team), []
+    for robot, neighbours in enumerate(team.neighbours):
+
+        def count(message, copies=len(neighbours)):  # noqa: B008
+            sizes.append(copies * (len(message) if type(message) is str else 8 * len(message.values)))
+            return [message]
+
+        world.radio.tamper |= {(robot, "view"): count, (robot, "angles"): count}
+    world.start_all(draw_readings(team)).settle()
+    return sum(sizes) / len(team.robots)

@@ -32,11 +32,13 @@ def main() -> int:
     parser.add_argument("--runs", type=int, default=200, help="how many seeds to run")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=1, help="processes to run them in")
+    parser.add_argument("--robots", type=int, help="the size of every team in flight")
     parser.add_argument("--game", action="store_true", help="no vehicles and no flight")
     parser.add_argument("--shuffles", action="store_true", help="robots out of place, no faults")
     parser.add_argument("--replay", type=int, metavar="SEED", help="print all that one seed does")
     args = parser.parse_args()
-    kind = Schedule if args.game else Shuffle if args.shuffles else FlightSchedule
+    flights = partial(FlightSchedule, count=args.robots)
+    kind = Schedule if args.game else Shuffle if args.shuffles else flights
     if args.replay is not None:
         schedule = kind(args.replay)
         outcome = schedule.run()

@@ -49,6 +49,12 @@ def room_in_field(team, shape):
     return min(each.distance(shape) for each in [outline.exterior, *keep_outs])
 
 
+def can_pass(team):
+    """Whether the fence is wide enough to go round a vehicle that stands in the middle."""
+    width = np.ptp(airspace(team).outline, axis=0).min()
+    return width > 2 * (team.safety.least_distance + 2 * team.safety.margin)
+
+
 def breaches(world, unsound, strayed):
     """Motion that nobody asked for, and any false "on the ground"."""
     judge = world.judge

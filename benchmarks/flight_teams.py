@@ -3,15 +3,20 @@
 import cmath
 import json
 import math
+import random
 
 from shapely.geometry import MultiPoint, Point, Polygon
 
 from qng_ros.team import parse_team
 
 
-def random_team(seed, draw, roomy):
+def random_team(seed, draw, roomy, count=None):
     """``roomy`` leaves a vehicle room to go the wrong way for two seconds."""
-    count = draw.choice([2, 3, 3, 3, 3, 4, 4, 5, 5, 7] if draw.random() < 0.3 else [3, 3, 3, 4])
+    small = draw.choice([2, 3, 3, 3, 3, 4, 4, 5, 5, 7] if draw.random() < 0.3 else [3, 3, 3, 4])
+    extra = random.Random(
+        f"team {seed}"
+    )  # its own draws, so that a seed keeps the rest of its team
+    count = count or (extra.randint(8, 13) if extra.random() < 0.03 else small)
     speed = draw.choice([0.5, 1.0, 1.0, 2.0, 3.0])
     rate = draw.choices([5, 10, 20], [6, 13, 1])[0]
     least, margin = draw.choice([0.5, 1.0, 1.0, 2.0, 5.0]), draw.choice([0.2, 0.25, 0.3, 0.5])
@@ -29,7 +34,10 @@ def random_team(seed, draw, roomy):
     wind = cmath.rect(draw.uniform(0, 0.6), draw.uniform(0, math.tau))
     document = {
         "version": 1,
-        "network": {"type": draw.choice(["line", "ring", "star", "complete"])},
+        "network": {
+            "type": draw.choice(["line", "ring", "star", "complete"]),
+            "repair": extra.random() < 0.3,
+        },
         "robots": [
             {"name": f"r{k}", "position": [z.real, z.imag, 0], "noise_deg": 4}
             for k, z in enumerate(spots)

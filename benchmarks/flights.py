@@ -1,20 +1,16 @@
-"""Seeded whole flights, with faults of radio, odometry, vehicle, process and operator together.
-
-A fault waits while it would be one of those that no design survives; docs/safety.md lists them.
-Each that has to wait is counted, and so is each whose moment never comes.
-"""
+"""Seeded whole flights, with faults of radio, odometry, vehicle, process and operator together."""
 
 import itertools
 import math
 from collections import deque
 
 import numpy as np
-from flight_checks import breaches, least_room, room_in_field
+from flight_checks import breaches, can_pass, least_room
+from flight_limits import Survivable
 from flight_operator import Operating
 from flight_teams import random_team
 from schedules import FAULTS, Outcome, Schedule, garble
 from scipy.spatial.transform import Rotation
-from shapely.geometry import Point
 
 from qng_ros.flight.envelope import envelope
 from qng_ros.flight.modes import Command, Mode
@@ -26,11 +22,14 @@ TAKEOFF_AT = 1.5  # seconds
 UNDER_WAY = 8.0  # seconds, by when most teams are
 FLIES_ON = 7.0  # seconds after the last fault
 DEADLINE = 45.0  # seconds for healthy robots to fly on, and as long again to land
-APART_IN_TIME = 1.5  # seconds between two vehicles' loss of control
 
 
-class FlightSchedule(Operating, Schedule):
+class FlightSchedule(Operating, Survivable, Schedule):
     """Take off, go, meet the faults, fly on and land."""
+
+    def __init__(self, seed, count=None):
+        self._count = count
+        super().__init__(seed)
 
     def kinds(self):
         return FLIGHT_FAULTS
@@ -54,10 +53,13 @@ class FlightSchedule(Operating, Schedule):
         self.lost_control = {}  # when each vehicle last did
         straying = FlightSchedule.vehicle_answers_wrongly, FlightSchedule.a_pilot_takes_over
         roomy = any(fault in straying for fault in self.faults)
-        world = World(random_team(seed, draw, roomy), seed)
+        world = World(random_team(seed, draw, roomy, self._count), seed)
         if draw.random() < 0.25:
             order = draw.sample(range(len(world.team.robots)), len(world.team.robots))
-            world.vehicles.positions = world.vehicles.positions[order]
+            if can_pass(world.team):
+                world.vehicles.positions = world.vehicles.positions[order]
+            else:
+                self.counts["(left out: wrong order in a field too narrow to pass)"] += 1
         share = world.team.safety.delay * draw.choice([0.02, 1.0])
         world.latency, world.radio.latency, world.radio.jitter = share / 2, share / 2, share / 2
         return world
@@ -66,7 +68,7 @@ class FlightSchedule(Operating, Schedule):
         world, judge = self.world, self.world.judge
         self.begin()
         world.run(TAKEOFF_AT)
-        self.insist(Command.TAKEOFF, 3, lambda: Mode.GROUNDED not in self.modes(self.robots))
+        self.insist(Command.TAKEOFF, 6, lambda: Mode.GROUNDED not in self.modes(self.robots))
         world.run(15, until=lambda: Mode.TAKING_OFF not in self.modes(self.robots))
         failures = self.failures
         if world.now < self.first_fault and world.vehicles.positions[:, 2].min() < 1.5:
@@ -93,88 +95,6 @@ class FlightSchedule(Operating, Schedule):
         spread = spread or self.spread
         heading = math.remainder(self.draw.gauss(self.heading, spread), 360)
         return math.radians(heading), math.radians(self.draw.gauss(self.climb, spread))
-
-    # The faults that no design survives
-
-    def when_survivable(self, why_not, call, *arguments, waited=0):
-        if not (reason := why_not()):
-            call(*arguments)
-        elif waited < 8:
-            self.counts[f"(waited: {reason})"] += not waited
-            again = lambda: self.when_survivable(why_not, call, *arguments, waited=waited + 1)  # noqa: E731
-            self.at(self.world.now + 0.5, again)
-        else:
-            self.counts[f"(left out: {reason})"] += 1
-
-    def why_not_lose(self, robot):
-        world = self.world
-        if any(world.now - t < APART_IN_TIME for k, t in self.lost_control.items() if k != robot):
-            return "two vehicles out of control at once"
-        offsets = np.delete(
-            world.vehicles.positions - world.vehicles.positions[robot], robot, axis=0
-        )
-        stacked = np.abs(offsets[:, 2]) > world.team.safety.least_distance / 2
-        reach = world.team.safety.least_distance + 1.5 * np.linalg.norm(
-            world.vehicles.velocities[robot]
-        )
-        if np.any(stacked & (offsets[:, 2] < 0) & (np.linalg.norm(offsets[:, :2], axis=1) < reach)):
-            return "out of control above another vehicle"
-        return ""
-
-    def why_not_stray(self, robot):
-        world, safety = self.world, self.world.team.safety
-        here = world.vehicles.positions[robot]
-        others = np.linalg.norm(np.delete(world.vehicles.positions - here, robot, axis=0), axis=1)
-        room = min(
-            others.min() - safety.least_distance,
-            room_in_field(world.team, Point(*here[:2])),
-            safety.ceiling - here[2],
-        )
-        if room < 2.5 * (world.team.flight.speed + 1):
-            return "a vehicle strays with no room"
-        if any(robot in link and OPERATOR not in link for link in world.radio.cut):
-            return "a vehicle strays unheard"
-        return self.why_not_lose(robot)
-
-    def lose(self, robot, call, *arguments, strays_for=0.0):
-        """Take a vehicle out of its robot's control."""
-
-        def begin():
-            self.lost_control[robot] = self.world.now
-            if strays_for:
-                self.unruly[robot] = self.world.now + strays_for
-            call(*arguments)
-
-        why_not = self.why_not_stray if strays_for else self.why_not_lose
-        self.when_survivable(lambda: why_not(robot), begin)
-
-    def stop(self, robot):
-        self.lose(robot, self.world.kill, robot)
-
-    def restart(self, robot, reading=None, team=None):
-        wrong = "a robot starts on wrong odometry or a wrong vehicle"
-        start = lambda: self.lose(robot, self.world.start, robot, reading, team)  # noqa: E731
-        self.restarted.add(robot)
-        self.when_survivable(lambda: wrong * (robot in self.unsound), start)
-
-    def sever(self, links):
-        def why_not():
-            straying = {k for k, until in self.unruly.items() if until > self.world.now}
-            return "a vehicle strays unheard" * bool(straying & set(itertools.chain(*links)))
-
-        self.when_survivable(why_not, self._switch, super().sever, links)
-
-    def mend(self, links):
-        self._switch(super().mend, links)
-
-    def _switch(self, change, links):
-        if any(OPERATOR not in link for link in links):
-            self.radio_changed = self.world.now
-        change(links)
-
-    def undisturbed(self, since):
-        """Whether no link, process or vehicle has changed since then."""
-        return max(self.radio_changed, *self.lost_control.values(), 0) <= since
 
     # Radio and process
 
@@ -239,8 +159,10 @@ class FlightSchedule(Operating, Schedule):
             faults[robot] = fault
             if self.draw.random() < heals:
                 self.at(self.later(self.world.now), faults.pop, robot, None)
+            if strays:
+                self.while_dormant(robot, fault)
 
-        self.at(moment, lambda: self.lose(robot, begin, strays_for=5.0 * strays))
+        self.at(moment, lambda: self.lose(robot, begin, strays=strays))
 
     def _blind(self, robot, moment, what, fault):
         self._spoil(self.world.odometry_faults, robot, moment, what, fault)
@@ -310,7 +232,7 @@ class FlightSchedule(Operating, Schedule):
             world.pilots[robot] = 0.8 * np.array([math.cos(heading), math.sin(heading), 0])
             self.at(world.now + 2.5, world.pilots.__setitem__, robot, np.zeros(3))
 
-        self.at(moment, lambda: self.lose(robot, begin, strays_for=5.0))
+        self.at(moment, lambda: self.lose(robot, begin, strays=True))
 
     # Operator
 

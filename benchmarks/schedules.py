@@ -72,10 +72,10 @@ class Schedule:
         self.draw = random.Random(seed)
         self.heading = self.draw.choice([self.draw.uniform(-180, 180), 180.0])
         self.faults = self.draw.choices(self.kinds(), k=self.draw.randint(1, 4))
+        self.counts = Counter()
         self.world = world = self.make_world(seed)
         self.robots = range(len(world.team.robots))
         self.outcasts = set()  # those that should end alone, though their radios work
-        self.counts = Counter()
         self.end = 0.0
         world.radio.loss = self.draw.choice([0, 0.1, 0.3, 0.3])
         world.radio.duplicates = self.draw.choice([0, 0.2])

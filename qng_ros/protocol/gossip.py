@@ -26,7 +26,6 @@ from qng_ros.protocol.schedule import SendSchedule
 from qng_ros.protocol.timing import Timing
 from qng_ros.team import Team
 
-
 _VIEWS_TO_CATCH_UP = 1
 
 

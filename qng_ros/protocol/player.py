@@ -139,9 +139,7 @@ class Player:
         now = self._clock.now
         if not self._schedule.actions:  # a link needs actions, so there is one before any game
             first = np.zeros_like(self.team.goal) if self.signal.mean is None else self.signal.mean
-            self._schedule.play(
-                Action(Turn(JOINING + self.table.digest, 0), tuple(first.tolist()))
-            )
+            self._schedule.play(Action(Turn(JOINING + self.table.digest, 0), tuple(first.tolist())))
         playing = self.match.action if self.match and not self.match.finished else None
         starting = now < self.timing.timeout
         self._gossip.age(now - before, playing, self._finished, starting)

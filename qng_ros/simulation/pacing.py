@@ -35,7 +35,7 @@ class Pacer:
         self._progress[names] = wall, elapsed
 
     def advance(self, wall: float) -> bool:
-        """Take a step, unless a robot must be waited for. Call it once in each step of real time."""
+        """Take a step, unless a robot must be waited for. Call it once a step of real time."""
         self._first_asked = min(self._first_asked, wall)
         if self._absent and wall - self._first_asked < _START_PATIENCE:
             return False

@@ -58,7 +58,9 @@ def test_any_numbers_with_a_right_checksum_give_a_usable_state_or_none():
     for _ in range(3000):
         numbers = wire.unpack(write_state(draw.choice(STATES), "ours"), key)
         at = draw.randrange(len(numbers))
-        wrong = [draw.getrandbits(draw.choice([1, 2, 8, 63])) for _ in range(draw.choice([0, 1, 4]))]
+        wrong = [
+            draw.getrandbits(draw.choice([1, 2, 8, 63])) for _ in range(draw.choice([0, 1, 4]))
+        ]
         numbers[at : at + draw.choice([1, 1, 4, 40])] = wrong
         if state := read_state(wire.pack(numbers, key), "ours", 3):
             read += 1

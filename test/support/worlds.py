@@ -84,7 +84,9 @@ def bytes_to_agree(team):
     for robot, neighbours in enumerate(team.neighbours):
 
         def count(message, copies=len(neighbours)):  # noqa: B008
-            sizes.append(copies * (len(message) if type(message) is str else 8 * len(message.values)))
+            sizes.append(
+                copies * (len(message) if type(message) is str else 8 * len(message.values))
+            )
             return [message]
 
         world.radio.tamper |= {(robot, "view"): count, (robot, "angles"): count}

@@ -27,7 +27,7 @@ GAINS_DIGITS = 6  # of the gains' identity, in a game's name
 JOINING = "joining/"  # and a table's digest: the name of what a robot plays before its first game
 
 _FORMAT = "view 3"
-_DIGEST_DIGITS, _CHECKSUM_DIGITS, _TAG_DIGITS = 12, 7, 5
+_DIGEST_DIGITS, _CHECKSUM_DIGITS, _TAG_DIGITS = 10, 7, 5
 _RECORD_BYTES, _ROOM_FOR_RECORDS = 12, 600
 _CELL_SIGMAS = 6.0  # an action that is seen this near its true value always matches its checksum
 _CACHED_MESSAGES = 64
@@ -42,6 +42,9 @@ class Turn(NamedTuple):
 
     game: str
     round: int
+
+
+_NO_TURN = Turn("", -1)
 
 
 class Action(NamedTuple):
@@ -101,7 +104,7 @@ class View(NamedTuple):
 
 
 def digest(*values: object) -> str:
-    """Twelve hex digits that name plain values, the same on every machine."""
+    """Ten hex digits that name plain values, the same on every machine."""
     return hashlib.blake2b(json.dumps(values).encode(), digest_size=_DIGEST_DIGITS // 2).hexdigest()
 
 
@@ -154,11 +157,12 @@ def encode(view: View, network: Neighbours) -> str:
     numbers += [*wire.of_robots(view.calls), *wire.of_robots(view.misses)]
     numbers += [int(stage.table, 16), stage.attempt, stage.replay]
     numbers += [1, *finding] if finding else [0]
-    numbers.append(len(view.checksums) - 1)
-    before = ""
-    for (game, number), expected in view.checksums.items():
-        numbers += [*_write_game(game, before, stage), number, expected]
-        before = game
+    numbers.append(len(view.checksums) ^ 2)  # what is usual becomes zero, which costs a bit
+    before = _NO_TURN
+    for turn, expected in view.checksums.items():
+        game = _write_game(turn.game, before.game, stage)
+        numbers += [*game, turn.round ^ (before.round + 1), expected]
+        before = turn
     numbers += wire.of_robots(view.records)
     for robot, record in sorted(view.records.items()):
         numbers += [*record[:-1], *wire.of_robots(set(record.links) ^ set(network[robot]))]
@@ -183,7 +187,8 @@ def decode(text: str, team: Team) -> View:
 
 def fitting(records: Mapping[int, Record], network: Neighbours) -> dict[int, Record]:
     """As many of the first records as leave a view within one UDP packet; at least one."""
-    taken, size = {}, 0
+    taken: dict[int, Record] = {}
+    size = 0
     for robot, record in records.items():
         size += _RECORD_BYTES + len(set(record.links) ^ set(network[robot]))
         if taken and size > _ROOM_FOR_RECORDS:
@@ -227,9 +232,11 @@ def _read_view(reader: wire.Reader, team: Team) -> View:
     lists = links(sender), tuple(reader.robots()), tuple(reader.robots())
     stage = Stage(f"{number(16**_DIGEST_DIGITS):0{_DIGEST_DIGITS}x}", number(), number())
     finding = Finding(number(), number(), number(), number(count)) if number(2) else None
-    checksums, game = {}, ""
-    for _ in range(1 + number(2)):
-        turn = Turn(game := _read_game(reader, game, stage), number())
+    checksums, turn = {}, _NO_TURN
+    if (actions := number() ^ 2) not in (1, 2):
+        raise ValueError(actions)
+    for _ in range(actions):
+        turn = Turn(_read_game(reader, turn.game, stage), number() ^ (turn.round + 1))
         checksums[turn] = number()
     records = {
         robot: Record(number(), number(), bool(number(2)), number(), number(64), links(robot))

@@ -29,14 +29,14 @@ from support.worlds import Grounded, bytes_to_agree, make_team, shifted
 TEAM = make_team(3, "type: line")
 ACTION = Action(Turn("game", 3), (0.25, -0.5))
 RECORDS = {0: Record(2, 77, True, 0, 0, (1, 2)), 2: Record(0, 5, False, 0, 3, ())}
-STAGE, FINDING = Stage("00000000abcd", 0, 4), Finding(3, 1, 7500, 2)
+STAGE, FINDING = Stage("000000abcd", 0, 4), Finding(3, 1, 7500, 2)
 VIEW = View(TEAM.fingerprint, 0, 77, 9, (1, 2), (1,), (), STAGE, FINDING, {ACTION.turn: 5}, RECORDS)
 TEXT = encode(VIEW, TEAM.neighbours)
 
 
 @pytest.mark.parametrize(
     "games",
-    [["game"], ["", "é"], ["joining/00000000abcd", STAGE.prefix + "00ab12"], [STAGE.prefix] * 2],
+    [["game"], ["", "é"], ["joining/000000abcd", STAGE.prefix + "00ab12"], [STAGE.prefix] * 2],
 )
 def test_a_view_crosses_the_wire(games):
     view = VIEW._replace(checksums={Turn(game, k): 99 * k for k, game in enumerate(games)})

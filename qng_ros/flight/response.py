@@ -1,14 +1,15 @@
 """Noticing a vehicle that does not answer its commands: a bad compass, a mirrored axis, a swap.
 
 More feedback would make such a vehicle run away. Its velocity is compared with what a quick and a
-slow vehicle would have made of the same commands, and with anything between the two.
+slow vehicle would have made of the same commands, at once or after a dead time, and with anything
+between.
 """
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections import deque
+from itertools import pairwise
 
 import numpy as np
 
@@ -34,8 +35,8 @@ class ResponseMonitor:
         self._slow_speed = envelope.slow / 2
         self._patience = _SPIN_UP + envelope.safety.lag + envelope.braking.reaction
         self._stuck_for = 0.0
-        self._wind = self._excess = self._quick = self._moving = ZERO
-        self._slow: deque[tuple[float, Array]] = deque()  # over the last dead time
+        self._wind = self._excess = self._moving = ZERO
+        self._models: deque[tuple[float, Array, Array]] = deque()  # slow and quick, in a dead time
         self._exposed = 0.0  # seconds spent learning the wind
 
     def restart(self, now: float, velocity: Array, same_wind: bool) -> None:
@@ -43,8 +44,8 @@ class ResponseMonitor:
         if not same_wind:
             self._wind, self._exposed = ZERO, 0.0
         self._stuck_for, self._moving = 0.0, velocity
-        self._excess, self._quick = ZERO, velocity - self._wind
-        self._slow = deque([(now, self._quick)])
+        self._excess, in_air = ZERO, velocity - self._wind
+        self._models = deque([(now, in_air, in_air)])
 
     def stalls(self, elapsed: float, asked: Array, velocity: Array) -> bool:
         """Whether it has long made under a quarter of a velocity that no wind can keep it from."""
@@ -55,20 +56,21 @@ class ResponseMonitor:
 
     def trips(self, now: float, command: Array, velocity: Array, aloft: bool, held: bool) -> bool:
         """Take the last command and the measured velocity. ``held``: the ground may stop it."""
-        then, slow = self._slow[-1]
+        then, slow, quick = self._models[-1]
         elapsed, lag = max(now - then, 0.0), self._safety.lag
         change = (command - slow) * -math.expm1(-elapsed / lag)
         slow = slow + limited(change, self._safety.max_acceleration * elapsed)
-        self._quick = self._quick + (command - self._quick) * -math.expm1(-3 * elapsed / lag)
-        self._slow.append((now, slow))
-        while now - self._slow[0][0] > self._dead_time:
-            self._slow.popleft()
+        quick = quick + (command - quick) * -math.expm1(-3 * elapsed / lag)
+        self._models.append((now, slow, quick))
+        while now - self._models[0][0] > self._dead_time:
+            self._models.popleft()
 
         in_air = velocity - self._wind
         model = slow
         if length(in_air - slow) > self._max_gust / 3:
-            models = itertools.pairwise([command, self._quick, slow, self._slow[0][1]])
-            nearest = (on_segment(in_air, *pair) for pair in models)
+            late = (each[2] for each in self._models)
+            paths = [command, quick, slow, self._models[0][1]], late
+            nearest = (on_segment(in_air, *ends) for each in paths for ends in pairwise(each))
             model = min(nearest, key=lambda each: length(in_air - each))
         if held:
             model = np.clip(in_air, np.minimum(model, 0.0), np.maximum(model, 0.0))

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from qng_ros.flight.envelope import envelope
 from qng_ros.flight.modes import Command, Mode, VehicleState
+from qng_ros.flight.response import ResponseMonitor
 from support.flights import (
     CALM,
     Flight,
@@ -62,7 +64,7 @@ def test_odometry_that_is_no_news_stops_the_drone(fault):
     [
         np.diag([-1, 1, 1]),
         np.diag([1, 1, -1]),
-        *(Rotation.from_euler("z", a, degrees=True).as_matrix() for a in (75, -120, 180)),
+        *(Rotation.from_euler("z", a, degrees=True).as_matrix() for a in (90, -120, 180)),
         np.zeros((3, 3)),
     ],
 )
@@ -75,6 +77,27 @@ def test_a_vehicle_that_answers_wrongly_is_stopped_within_two_seconds(turn, spee
     assert when_said(flight, "does not answer its commands") - began < 2
     assert np.linalg.norm(moved[0]) < 2 + speed
     assert moved[1:, 0].min() > 10 * speed
+
+
+@pytest.mark.parametrize(("degrees", "stops"), [(45, False), (60, False), (75, True)])
+def test_a_compass_error_that_is_no_worse_than_a_gust_is_flown_out_or_stopped_later(degrees, stops):
+    flight = under_way(APART, takeoff=30, latency=0.05)
+    flight.run(6)
+    turn = Rotation.from_euler("z", degrees, degrees=True).as_matrix()
+    flight.vehicle_faults[0] = turn.dot
+    strayed = np.abs(np.cumsum([travel(flight, 0.5)[0, 1] for _ in range(24)])).max()
+    assert strayed < 2.5
+    assert said(flight, "does not answer its commands") == stops
+
+
+def test_a_quick_vehicle_is_trusted_when_its_command_is_reversed_at_full_speed():
+    monitor = ResponseMonitor(envelope(make_team(safety={"lag": 0.75, "delay": 0.2})))
+    monitor.restart(0, 0 * EAST, same_wind=False)
+    commands = [0] * 200 + [-2.5] * 20 + [2.5] * 10 + [-3] * 10
+    velocity = 0.0
+    for step, (answered, sent) in enumerate(zip([0] * 3 + commands, commands, strict=False)):
+        velocity += (answered - velocity) / 3
+        assert not monitor.trips((step + 1) / 10, sent * EAST, velocity * EAST, True, False)
 
 
 def test_a_drone_with_a_bad_compass_does_not_get_far_from_its_takeoff():

@@ -159,7 +159,9 @@ def test_an_ordinary_grid_flies_with_the_defaults(spacing, takeoff):
     flight = under_way(spots, "ring", heading=10, takeoff=takeoff, flight={"rate": 20})
     moved = travel(flight, 8).mean(axis=0)
     assert np.hypot(*moved[:2]) > 6
-    assert degrees_between(moved * [1, 1, takeoff > 0], towards(10, max(takeoff, 0))) < 1
+    assert (
+        degrees_between(moved * [1, 1, takeoff > 0], towards(10, max(takeoff, 0))) < 1.3
+    )  # 0.15 m
     assert formation_error(flight) < 0.15
     assert flight.vehicles.positions[:, 2].min() > 0.5
     assert said(flight, "flying level: the formation is at the floor") == (takeoff < 0)

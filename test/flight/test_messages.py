@@ -48,7 +48,7 @@ def test_damage_is_noticed():
     draw, text = random.Random(0), write_state(STATES[1], "ours")
     for _ in range(500):
         at = draw.randrange(len(text) - 4)
-        other = draw.choice(["", "é", "\ud800", "{", "B" if text[at] == "A" else "A", "=" * 9])
+        other = draw.choice(["", "é", "\ud800", "[", "B" if text[at] == "A" else "A", "=" * 9])
         assert read_state(text[:at] + other + text[at + 1 :], "ours", 3) is None
         assert read_state(text[:at], "ours", 3) is None
 

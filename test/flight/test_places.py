@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from qng_ros.errors import QngError
+from qng_ros.flight.envelope import envelope
 from qng_ros.flight.modes import Command, Mode
 from qng_ros.flight.places import assignment
 from qng_ros.record.measures import measure
@@ -32,7 +33,7 @@ def fly(flight):
     places = taken(flight)
     assert flight.run(40, until=lambda: flight.modes == {Mode.GROUNDED})
     shifts = flight.vehicles.positions[list(flight.robots)] - flight.team.positions[places]
-    assert np.ptp(shifts, axis=0).max() < 0.3
+    assert np.ptp(shifts, axis=0).max() < envelope(flight.team).off_station
     return places, shifts.mean(axis=0)
 
 

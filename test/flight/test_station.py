@@ -110,7 +110,9 @@ def test_a_latecomer_lands_on_its_place_and_only_then_says_that_it_is_there(end)
     flight.run(3)
     flight.command(Command.GO, [2])
     assert landed(flight, 70)
-    assert flight.vehicles.positions[2, :2] == pytest.approx([150, 3], abs=0.4)
+    shifts = (flight.vehicles.positions - flight.team.positions)[:, :2]
+    assert shifts[2] == pytest.approx(shifts[:2].mean(axis=0), abs=0.3)
+    assert shifts.mean(axis=0) == pytest.approx([150, 0], abs=0.4)
     assert formation_error(flight) < 0.2
     assert not said(flight, "gets no nearer")
 

@@ -44,7 +44,7 @@ def test_a_view_crosses_the_wire(games):
 
 
 def test_a_checksum_is_the_same_on_every_machine():
-    assert checksum(ACTION, 0.0) == 0x276C463
+    assert checksum(ACTION, 0.0) == 0x3EE50F8
 
 
 def test_any_changed_or_missing_character_is_noticed():

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections import deque
+from random import Random
 
 import numpy as np
 from flight_checks import breaches, can_pass, least_room
@@ -62,6 +63,7 @@ class FlightSchedule(Operating, Survivable, Schedule):
                 self.counts["(left out: wrong order in a field too narrow to pass)"] += 1
         share = world.team.safety.delay * draw.choice([0.02, 1.0])
         world.latency, world.radio.latency, world.radio.jitter = share / 2, share / 2, share / 2
+        world.subscribing_time = Random(f"subscribing {seed}").choice([0.02, 0.02, 0.3, 1.0])
         return world
 
     def run(self):

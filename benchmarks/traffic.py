@@ -1,21 +1,21 @@
-"""What the running system sends, beside the ideal count of alternatives.py.
+"""What a team costs its radio and its computers, over real DDS and UDP, beside another commit.
 
-First, the views and actions with which the robots of geometric50 agree, on a simulated radio
-without loss. As in the ideal count, a message counts once for each neighbour, without headers.
+    python benchmarks/traffic.py --against d6a28bc
 
-Then the bytes on one drone's radio in flight, both ways and with all headers, over real DDS and
-UDP. Each robot shares a network namespace with its vehicle, so its own odometry and commands stay
-off the radio. The team is a ring 6 m apart with the default settings, and no operator listens
-while the bytes are counted. This part needs root, `ip` and `nft`.
+radio       one drone's bytes in flight, both ways with all headers, and its node's CPU
+discovery   all bytes on the air from a common start until the robots have agreed
+agreement   the views and actions that a robot of geometric50 sends until all have agreed
+demo        the CPU of a whole `qng demo` in flight, and how fast its simulated time runs
 
-    python benchmarks/traffic.py 5 10
+The team is a ring 6 m apart with the default settings, where none is named. It needs root, `ip`
+and `nft`, and a machine that does nothing else.
 """
 
 import argparse
 import json
-import math
 import os
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -24,91 +24,82 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 
+from traffic_meters import cpu_seconds, ring
+from traffic_radio import LISTENER, discovery, radio
+
 from qng_ros import load_team
-from qng_ros.team.readings import draw_readings
-from support import ROOT, Commands, wait_until
-from support.hosts import track, why_no_hosts, wifi
-from support.worlds import Grounded
+from support import ROOT, Commands
+from support.hosts import Host, why_no_hosts
+from support.worlds import bytes_to_agree
 
-SPACING = 6.0  # metres
-
-
-class Counting(Grounded):
-    payload = 0
-
-    def publish(self, index, outgoing):
-        view, action = outgoing.view or "", outgoing.angles
-        size = len(view.encode()) + (8 * len(action.values) if action else 0)
-        self.payload += size * len(self.team.neighbours[index])
-        super().publish(index, outgoing)
+MOST_BEFORE = 12  # robots with which the first release flies on two cores, each on its own host
 
 
-def to_agree(team):
-    """The kB that a robot sends, on average, from a common start until all have agreed."""
-    world = Counting(team).start_all(draw_readings(team))
-    world.settle()
-    return world.payload / len(team.robots) / 1e3
+def agreement(qng, team):
+    host = Host(qng)
+    local = {**host.environment, "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "PYTHONPATH": ROOT}
+    listener = qng.spawn([*host.enter, sys.executable, LISTENER, team], env=local)
+    listener.wait_for_output("listening")
+    host.start("demo", team).wait_for_output("Flying the agreed", timeout=240)
+    listener.interrupt()
+    listener.wait()
+    return listener.output.splitlines()[-1]
 
 
-def ring(count):
-    radius = SPACING / 2 / math.sin(math.pi / count)
-    turns = [2 * math.pi * k / count for k in range(count)]
-    places = [[radius * math.cos(turn), radius * math.sin(turn), 0] for turn in turns]
-    return [
-        {"name": f"r{k}", "position": place, "reading_deg": [0, 0]}
-        for k, place in enumerate(places)
-    ]
+def demo(qng, team, seconds=20):
+    if isinstance(team, int):
+        (qng.folder / "team.yaml").write_text(json.dumps(ring(team)))
+    host = Host(qng)
+    run = host.start("demo", "team.yaml" if isinstance(team, int) else team, "--duration", seconds)
+    run.wait_for_output("Flying the agreed", timeout=400)
+    began, before = time.monotonic(), sum(map(cpu_seconds, host.processes()))
+    run.wait_for_output("Landing", timeout=20 * seconds)
+    took, used = time.monotonic() - began, sum(map(cpu_seconds, host.processes())) - before
+    return f"{used / took:.2f} cores; {seconds} s of flight took {took:.1f} s"
 
 
-def counted(host):
-    """When, and how many bytes its radio had sent and received by then."""
-    (link,) = json.loads(host.run("ip -json -statistics link show radio"))
-    return time.monotonic(), link["stats64"]["rx"]["bytes"] + link["stats64"]["tx"]["bytes"]
+def flight(qng, count):
+    sent, payload, cpu = (statistics.median(each) for each in zip(*radio(qng, count), strict=True))
+    return f"{payload / 1e3:.1f} kB/s, {sent / 1e3:.1f} with discovery; a node {cpu:.1%} of a core"
 
 
-def measure(qng, count, seconds):
-    """Each drone's kB/s."""
-    robots = ring(count)
-    team = {"version": 1, "network": "ring", "robots": robots}
-    (qng.folder / "team.yaml").write_text(json.dumps(team))
-    operator, hosts = wifi(qng, count)
-    vehicles, nodes = [], []
-    for host, robot in zip(hosts, robots, strict=True):
-        vehicles.append(host.start_vehicle(robot["position"], robot["name"]))
-        nodes.append(host.start("robot", "team.yaml", robot["name"]))
-    for node in nodes:
-        node.wait_for_output(f"agreed in a group of {count}", timeout=120)
-    for word in ("takeoff", "go"):
-        command = operator.start(word, "team.yaml")
-        assert command.wait() == 0, command.output
+PARTS = {
+    "radio": (flight, [5, 10, 12, 20, 50]),
+    "discovery": (lambda qng, count: f"{discovery(qng, count) / 1e6:.1f} MB", [20]),
+    "agreement": (agreement, ["geometric50"]),
+    "demo": (demo, ["geometric50", 100]),
+}
 
-    def flown():
-        return min(track(vehicle)[-1, 1] - track(vehicle)[0, 1] for vehicle in vehicles)
 
-    wait_until(lambda: flown() > 5, "cruising speed")
-    start, before = flown(), [counted(host) for host in hosts]
-    time.sleep(seconds)
-    after = [counted(host) for host in hosts]
-    assert flown() - start > 0.9 * seconds, "the team did not keep flying; is the machine busy?"
-    return [(b - a) / (t - s) / 1e3 for (s, a), (t, b) in zip(before, after, strict=True)]
+def measure(part, team, source):
+    os.environ["PYTHONPATH"] = str(source)
+    with tempfile.TemporaryDirectory() as folder, closing(Commands(Path(folder), True)) as qng:
+        try:
+            return PARTS[part][0](qng, team)
+        except AssertionError as error:
+            return f"failed: {str(error)[:80]} ... {str(error)[80:][-600:]}"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("robots", type=int, nargs="*", help="the sizes of team to fly")
-    parser.add_argument("--seconds", type=float, default=10.0, help="of flight that are counted")
+    parser.add_argument("--only", choices=PARTS, help="measure one part")
+    parser.add_argument("--robots", type=int, nargs="+", help="the sizes of ring, in its place")
+    parser.add_argument("--against", metavar="COMMIT", help="measure this commit as well")
     args = parser.parse_args()
-    print(f"geometric50: a robot sends {to_agree(load_team('geometric50')):.0f} kB to agree")
-    if args.robots and (reason := why_no_hosts()):
+    if reason := why_no_hosts():
         sys.exit(reason)
-    os.environ["PYTHONPATH"] = os.pathsep.join([str(ROOT), os.environ.get("PYTHONPATH", "")])
-    for count in args.robots:
-        with (
-            tempfile.TemporaryDirectory() as folder,
-            closing(Commands(Path(folder), quiet=True)) as qng,
-        ):
-            rates = measure(qng, count, args.seconds)
-        print(f"{count} drones: median {statistics.median(rates):.0f} kB/s, most {max(rates):.0f}")
+    ideal = bytes_to_agree(load_team("geometric50"))
+    print(f"geometric50 on a simulated radio, once for each neighbour: {ideal / 1e3:.1f} kB")
+    with tempfile.TemporaryDirectory() as earlier:
+        if args.against:
+            tree = subprocess.check_output(["git", "-C", ROOT, "archive", args.against, "--"])
+            subprocess.run(["tar", "-x", "-C", earlier], input=tree, check=True)
+        for part in [args.only] if args.only else PARTS:
+            for team in args.robots or PARTS[part][1]:
+                print(f"{part}, {team}: {measure(part, team, ROOT)}", flush=True)
+                too_large = part in ("radio", "demo") and isinstance(team, int)
+                if args.against and not (too_large and team > MOST_BEFORE):
+                    print(f"    {args.against}: {measure(part, team, earlier)}", flush=True)
 
 
 if __name__ == "__main__":

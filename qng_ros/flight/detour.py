@@ -41,10 +41,8 @@ class Detour:
         self, now: float, position: Array, around: Surroundings, travelling: bool
     ) -> NDArray[np.bool_]:
         """The vehicles not to pass over or under."""
-        slow = self._envelope.slow
-        for other, velocity in enumerate(around.velocities.tolist()):
-            if math.hypot(*velocity) > slow and around.tracked[other]:
-                self._moved_at[other] = now
+        moving = (around.velocities**2).sum(axis=1) > self._envelope.slow**2
+        self._moved_at[moving & around.tracked] = now
         self._crossing &= travelling
         if not self._crossing:
             return self._all if travelling else ~self._all

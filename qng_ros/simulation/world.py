@@ -52,6 +52,7 @@ class World(Timeline):
     Attributes:
         latency: seconds from a vehicle's odometry to its own robot.
         planning_time: the most seconds that a plan takes.
+        subscribing_time: seconds from wanting another's ``odom`` or ``formation`` to hearing it.
         pilots: the velocities of vehicles that are flown from outside.
         gains_faults, odometry_faults, vehicle_faults: by robot, a function that spoils its gains,
             its vehicle's odometry or the velocity that its vehicle is asked for. None is a loss.
@@ -65,7 +66,7 @@ class World(Timeline):
         self.log: list[LogLine] = []
         self.vehicles = SimulatedVehicles(team, partial(self.note, None))
         self.judge = Judge(team, self.robots, self.vehicles)
-        self.latency = self.planning_time = 0.0
+        self.latency = self.planning_time = self.subscribing_time = 0.0
         self.pilots: dict[int, Array] = {}
         self.gains_faults: dict[int, Callable[[Gains], Gains]] = {}
         self.odometry_faults: dict[int, Callable[[OdometrySample], OdometrySample | None]] = {}
@@ -188,7 +189,15 @@ class World(Timeline):
     def _fly(self, robot: Robot) -> None:
         now = self.clock(robot.index)
         self.publish(robot.index, robot.fly(now))
-        self._listening[robot.index] = robot.traffic.wanted(now)
+        wanted, heard = robot.traffic.wanted(now), self._listening[robot.index]
+        if wanted != heard:
+            self._listening[robot.index] = wanted[0] & heard[0], wanted[1] & heard[1]
+            self.at(self.now + self.subscribing_time, self._subscribe, robot, wanted)
+
+    def _subscribe(self, robot: Robot, wanted: tuple[set[int], set[int]]) -> None:
+        if self.robots.get(robot.index) is robot:
+            for heard, more in zip(self._listening[robot.index], wanted, strict=True):
+                heard |= more
 
     def _plan(self, team: Team, index: int, group: Group) -> Gains | None:
         if index not in self._plans or self._plans[index][0] != group:

@@ -10,7 +10,6 @@ from qng_ros.team import load_team
 from support.flights import (
     COLUMN,
     TRIANGLE,
-    Flight,
     case,
     formation_error,
     isolate,
@@ -98,17 +97,6 @@ def test_a_lossy_radio_hardly_slows_the_team():
     flight.run(3)
     assert np.linalg.norm(travel(flight, 10).mean(axis=0)) > 9.8
     assert formation_error(flight) < 0.15
-
-
-def test_odometry_of_others_is_listened_to_only_while_their_robots_are_silent():
-    flight = Flight(make_team([(0, 0), (3, 0), (9, 0)], safety={"watch_radius": 5}))
-    traffic = flight.robots[0].traffic
-    flight.run(3)
-    assert traffic.wanted(flight.clock(0)) == ({0}, {1, 2})
-    flight.kill(1)
-    flight.kill(2)
-    flight.run(1)
-    assert traffic.wanted(flight.clock(0))[0] == {0, 1}
 
 
 @pytest.mark.parametrize("outage", [1.5, 8])

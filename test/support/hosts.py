@@ -3,12 +3,14 @@
 Run as a program, this file is one host's vehicle.
 """
 
+import contextlib
 import json
 import os
 import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -31,7 +33,7 @@ class Host:
 
     def __init__(self, qng):
         self._qng = qng
-        holder = qng.spawn(["unshare", "--net", "sh", "-c", "echo made; exec sleep 900"])
+        holder = qng.spawn(["unshare", "--net", "sh", "-c", "echo made; exec sleep 1800"])
         holder.wait_for_output("made")
         self.pid = holder.pid
         self.address = None
@@ -58,8 +60,16 @@ class Host:
         calm = {"wind": [0, 0, 0], "land_after": 600, **settings}
         text = json.dumps({"version": 1, "network": "line", "robots": robots, "simulation": calm})
         command = [*self.enter, sys.executable, "-m", "support.hosts", text]
-        paths = os.pathsep.join([str(ROOT / "test"), self.environment["PYTHONPATH"]])
+        paths = os.pathsep.join([str(ROOT / "test"), str(ROOT), self.environment["PYTHONPATH"]])
         return self._qng.spawn(command, env={**self.environment, "PYTHONPATH": paths})
+
+    def processes(self):
+        """The ids of all that run on it."""
+        own, found = os.readlink(f"/proc/{self.pid}/ns/net"), []
+        for path in Path("/proc").glob("[0-9]*/ns/net"):
+            with contextlib.suppress(OSError):
+                found += [int(path.parts[2])] * (os.readlink(path) == own)
+        return found
 
     def take_address(self, address):
         self.run(

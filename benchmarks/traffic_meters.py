@@ -16,7 +16,7 @@ def ring(count):
         {"name": f"r{k}", "position": place, "reading_deg": [0, 0]}
         for k, place in enumerate(places)
     ]
-    return {"version": 1, "network": "ring", "robots": robots}
+    return {"version": 1, "network": {"type": "ring"}, "robots": robots}
 
 
 def cpu_seconds(pid):
@@ -31,11 +31,11 @@ class Meter:
 
     def __init__(self, host, wired="0.0.0.0"):
         self._host = host
-        rules = ["add table ip meter"]
+        rules = ["add table ip tally"]
         for hook, side, peer in (("input", "iifname", "saddr"), ("output", "oifname", "daddr")):
-            rule = f"add rule ip meter {hook} {side} radio ip {peer} != {wired}"
+            rule = f"add rule ip tally {hook} {side} radio ip {peer} != {wired}"
             rules += [
-                f"add chain ip meter {hook} {{ type filter hook {hook} priority 0; }}",
+                f"add chain ip tally {hook} {{ type filter hook {hook} priority 0; }}",
                 f"{rule} counter comment {hook}_all",
                 f"{rule} udp dport and 1 == 1 counter comment {hook}_data",  # discovery's are even
             ]
@@ -43,7 +43,7 @@ class Meter:
 
     def read(self):
         """Bytes so far: input_all, input_data, output_all and output_data."""
-        listing = json.loads(self._host.run("nft --json list table ip meter"))["nftables"]
+        listing = json.loads(self._host.run("nft --json list table ip tally"))["nftables"]
         rules = (each["rule"] for each in listing if "rule" in each)
         counters = {rule["comment"]: rule["expr"][-1]["counter"] for rule in rules}
         return {k: each["bytes"] + self.ETHERNET * each["packets"] for k, each in counters.items()}

@@ -66,7 +66,12 @@ class Process:
         return self._process.returncode
 
     def wait_for_output(self, text, timeout=60.0):
-        wait_until(lambda: text in self.output, lambda: f"{text!r} in:\n{self.output}", timeout)
+        def said():
+            ended = not self.running and not group_members(self.pid)
+            assert text in self.output or not ended, f"it ended without {text!r}:\n{self.output}"
+            return text in self.output
+
+        wait_until(said, lambda: f"{text!r} in:\n{self.output}", timeout)
 
     def interrupt(self):
         """Ctrl-C: the whole group gets the signal."""

@@ -13,6 +13,7 @@ from qng_ros.flight.claims import AirspaceClaim
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.goal import Goal
 from qng_ros.flight.guidance import Guidance
+from qng_ros.flight.listening import Listening
 from qng_ros.flight.messages import VehicleMotion
 from qng_ros.flight.modes import Command, Mode, VehicleState
 from qng_ros.flight.odometry import Fix, VehicleTrack
@@ -29,10 +30,9 @@ from qng_ros.team import Team
 from qng_ros.team.angles import Array
 
 _SHORT_PAUSE = 3.0  # seconds, after which a robot resumes only with a team that is flying
-_LISTENING = 3.0  # seconds after the last arrival, for which a take-off waits for the unheard
 _EVIDENCE_LASTS = 2.0  # seconds for which word from the vehicle shows it on the ground
 _WRONG_WAY = 2.0  # seconds of the greatest gust, by which a landing vehicle may rise
-_CUT_OFF = "it is cut off from the team"
+_CUT_OFF, _LISTENING = "it is cut off from the team", "it is listening for the others"
 _NO_CLAIM = AirspaceClaim(0j, 0j, 0.0, 0.0)
 _DOWN = (Phase.UNKNOWN, Phase.GROUNDED)
 
@@ -97,8 +97,8 @@ class Controller:
         self._touchdown = Touchdown(flight.descent_speed, envelope.ground_tolerance)
         self._ground = self._stood = 0.0  # the heights where it took off, and last touched down
         self._lowest = math.inf  # height that it has come down to since a fault
-        # When it first had odometry, last took a step, last was free to fly, last was in touch.
-        self._started = math.inf
+        self._listening = Listening(peers, index, envelope.fresh_for)
+        # When it last took a step, last was free to fly, and last was in touch.
         self._now = self._free_at = self._in_touch_at = -math.inf
 
     @property
@@ -120,12 +120,12 @@ class Controller:
         if self.fault and not by_name:
             return f"{self.fault}; once that is mended, give the command to it by name"
         if command is Command.GO:
-            return self.station.ended or self._why_not_fly() or self.agreement.problem or ""
+            why_not = self.station.ended or self._why_not_fly() or self.agreement.problem
+            return why_not or (_LISTENING if self._listening.since_start(now) else "")
         if self.machine.phase not in _DOWN:
             return ""
-        listened = now - max(self._started, self._peers.arrived_at)
-        if not self._peers.known.all() and listened < _LISTENING:
-            return "it is listening for the others"
+        if self._listening.for_others(now):
+            return _LISTENING
         cut_off = _CUT_OFF if self._promises.cut_off else ""
         return self._checks.refusal(now, fix.position, self.track.frame) or cut_off
 
@@ -178,6 +178,7 @@ class Controller:
                 game.members,
                 self._promises.cut_off,
                 unaided,
+                self._listening.since_start(now),
             )
             around = self._peers.around(now, self._index, fix.position)
             command = self._steering.step(now, fix, task, around, self._promises.binding)
@@ -250,12 +251,12 @@ class Controller:
             rises_to = height + max(fix.velocity[2], 0.0) * safety.lag
             if self._planar or rises_to < self._stood + NEAR_GROUND:
                 machine.handle(Cause.DOWN, now, "")
-            elif height > aloft and now < self._started:
+            elif height > aloft and now < self._listening.started:
                 machine.handle(Cause.ALOFT, now, "it started in the air", warning=True)
             elif rises_to > self._stood + AIRBORNE:
                 machine.handle(Cause.IN_DOUBT, now, "")
-        if fix and now < self._started:
-            self._started = self._in_touch_at = now
+        if fix and now < self._listening.started:
+            self._listening.started = self._in_touch_at = now
         return fix
 
     def _trust(self) -> None:

@@ -22,7 +22,6 @@ from qng_ros.team.angles import Array
 # A silent robot is taken for dead when its vehicle is heard this often, and for this many seconds.
 _DEAD_MESSAGES, _DEAD_AFTER = 20, 2.0
 _UNANSWERED = 0.6  # seconds beyond a round trip, after which a robot may not be hearing us
-_REMEMBERED = 32  # of a robot's beacons: more than it sends in that time
 
 
 class Surroundings(NamedTuple):
@@ -47,18 +46,20 @@ class Peers:
         self.states: dict[int, RobotState] = {}
         self.reports: dict[int, tuple[float, FormationReport]] = {}  # of those flying, and when
         self.heard_at = np.full(count, -np.inf)  # when each state was sent
-        self.table = ClaimTable(count)  # of the claims in those states
         self.arrived_at = -math.inf  # when a robot was last heard for the first time
         self.restarted: set[int] = set()  # those that have told of a restart
         self.known = np.zeros(count, dtype=bool)  # by a state or by odometry
         self.voters = np.zeros(count, dtype=bool)  # whose state has ever been heard
         self.dead: dict[int, int] = {}  # voters, and the stamp of the latest sign that they are
         self._envelope = envelope
+        self._table = ClaimTable(count)  # of the claims in the states
+        self._rests = np.full(count, np.inf, dtype=complex)  # of vehicles that are doubted
         self._positions, self._velocities = np.zeros((2, count, 3))
         self._times = np.full(count, -np.inf)
         self._sound = np.zeros(count, dtype=bool)  # whether a state's position can be trusted
         self._claims: dict[int, list[AirspaceClaim]] = {}
-        self._beacons = [deque[int](maxlen=_REMEMBERED) for _ in range(count)]  # their stamps
+        self._beacons = [deque[int]() for _ in range(count)]  # the stamps of the latest
+        self._answer_time = 1000 * (envelope.round_trip + _UNANSWERED)
         self._suspect: dict[int, AirspaceClaim] = {}  # where each was when it had a fault
         self._tracks: dict[int, tuple[VehicleTrack, int]] = {}  # and messages since the last state
 
@@ -70,8 +71,11 @@ class Peers:
         elif state.stamp <= held.stamp or state.claimed < held.claimed:
             return False
         if held is None or state.claimed > held.claimed:
-            self._beacons[sender].append(state.claimed)
-            self.table.put(sender, motion.claim)
+            beacons = self._beacons[sender]
+            beacons.append(state.claimed)
+            while len(beacons) > 1 and beacons[1] <= state.claimed - self._answer_time:
+                beacons.popleft()
+            self._table.put(sender, motion.claim)
         if state.recovering:
             self.restarted.add(sender)
         self.clock.catch_up(now, state.stamp)
@@ -81,8 +85,10 @@ class Peers:
         self.known[sender] = self.voters[sender] = True
         self._place(sender, sent if motion.located else -np.inf, motion.position, motion.velocity)
         self._claims[sender] = [motion.claim]
+        self._rests[sender] = np.inf
         if motion.doubted is not None:
             self._claims[sender].append(self._stopping(motion.doubted, motion.velocity, 0.0))
+            self._rests[sender] = self._claims[sender][-1].end
             self._suspect[sender] = motion.claim
         elif motion.report or motion.grounded:  # not by a restart: it takes an operator's word
             self._suspect.pop(sender, None)
@@ -115,9 +121,13 @@ class Peers:
                 del self._claims[index]
             self.dead[index] = self.clock.read(now)
 
-    def heard_since(self, time: float, robot: int) -> bool:
-        """Whether any vehicle but a robot's own has been heard of since then."""
-        return bool(np.delete(np.maximum(self._times, self.heard_at), robot).max() > time)
+    def last_heard(self, robot: int) -> Array:
+        """When each vehicle but a robot's own was last heard of."""
+        return np.delete(np.maximum(self._times, self.heard_at), robot)
+
+    def gaps(self, points: NDArray[np.complex128]) -> Array:
+        """From a column of points to each claim, or to its vehicle if that has strayed nearer."""
+        return np.asarray(np.minimum(self._table.gaps(points), np.abs(points - self._rests)))
 
     def position(self, index: int) -> Array:
         """Where a known vehicle last reported itself."""
@@ -130,10 +140,10 @@ class Peers:
         envelope = self._envelope
         ages = np.abs(now - self._times)
         tracked = ages <= envelope.fresh_for
-        asked = self.clock.read(now) - 1000 * (envelope.round_trip + _UNANSWERED)
+        asked = self.clock.read(now) - self._answer_time
         in_force = next((stamp for stamp in reversed(self._beacons[robot]) if stamp <= asked), 1)
         answering = self.acknowledgements.latest[:, robot] >= in_force
-        far = self.table.gaps(level(position)) > envelope.horizon
+        far = self._table.gaps(level(position)) > envelope.horizon
         doubtful = self.known & ~(self._sound & (far | (tracked & answering)))
         tracked[robot] = False
         claims = [

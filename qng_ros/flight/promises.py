@@ -53,7 +53,7 @@ class Promises:
             self._back_at, self.cut_off = now, True
         self._reviewed_at = now
         if self._back_at is not None and (
-            grounded or len(peers.known) == 1 or peers.heard_since(self._back_at, self._index)
+            grounded or len(peers.known) == 1 or peers.last_heard(self._index).max() > self._back_at
         ):
             self._back_at = None
         if self._back_at is not None or not peers.voters[self._index]:

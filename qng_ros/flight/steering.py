@@ -35,6 +35,7 @@ class Task(NamedTuple):
     members: Container[int]  # whom to keep formation with
     confined: bool  # to the claims that it has made, since no majority hears it
     lifts_off: bool  # by our commands, and not by an autopilot's take-off
+    listening: bool  # for vehicles that may be below it
 
 
 class GivingWay(NamedTuple):
@@ -146,7 +147,7 @@ class Steering:
         if task.phase is Phase.TAKING_OFF:
             height = max(guidance.station.places.own[2], task.ground + self._flight.takeoff_height)
             return guidance.climb(elapsed, rest, min(height, safety.ceiling - safety.margin))
-        if task.phase is Phase.LANDING:
+        if task.phase is Phase.LANDING and not task.listening:
             return guidance.descend(elapsed, rest)
         if task.phase is Phase.FLYING and task.direction is not None:
             hindered = self.gave_way(now)

@@ -64,7 +64,7 @@ class Traffic:
             self._silent_at[self._watched & self._silent(now)] = now
         if claims := [peers.states[k].motion.claim for k in self._own if k in peers.states]:
             ends = np.array([[end] for claim in claims for end in claim[:2]])
-            self._near_at[peers.table.gaps(ends).min(axis=0) < self.envelope.horizon] = now
+            self._near_at[peers.gaps(ends).min(axis=0) < self.envelope.horizon] = now
         silent, near = now - self._silent_at < _LINGER, now - self._near_at < _LINGER
         self.listening = self._others & (self._linked | near | (silent & peers.voters))
         return _indices(silent | ~self._others), _indices(self.listening)

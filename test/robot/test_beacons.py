@@ -107,3 +107,13 @@ def test_odometry_of_others_is_listened_to_only_while_their_robots_are_silent():
     flight.kill(2)
     flight.run(1)
     assert listening(flight, 0)[0] == {0, 1}
+
+
+def test_a_vehicle_that_has_strayed_from_its_claim_is_listened_to_when_it_comes_near():
+    flight = hovering(HORSESHOE, "line")
+    flight.pilots[10] = np.array([-3.0, 0, 0])  # its robot runs on, and takes this for a fault
+    assert flight.run(10, until=lambda: flight.vehicles.positions[10, 0] < 7)
+    flight.pilots[10] = np.zeros(3)
+    flight.run(1)
+    assert flight.controllers[10].fault
+    assert 10 in listening(flight, 0)[1]

@@ -10,12 +10,14 @@ from qng_ros.team import load_team
 from support.flights import (
     COLUMN,
     TRIANGLE,
+    Flight,
     case,
     formation_error,
     isolate,
     make_team,
     playing,
     said,
+    towards,
     travel,
     under_way,
 )
@@ -188,3 +190,38 @@ def test_a_restarted_robot_has_no_vote_until_it_has_learnt_what_it_forgot():
     flight.run(2)
     flight.command(Command.GO)
     assert travel(flight, 3)[1, 0] > 2
+
+
+@pytest.mark.parametrize(
+    ("command", "spot"),
+    [(Command.LAND, (0, 0, 0.4)), (Command.GO, (2.5, 0, 2)), (Command.TAKEOFF, (0, 0, 1.6))],
+)
+def test_a_restarted_robot_waits_to_hear_the_vehicles_of_dead_robots(command, spot):
+    team = make_team([(0, 0), (0, 9), (6, 9), (6, 0)], flight={"speed": 2, "formation_gain": 0})
+    flight = Flight(team, latency=0.03)
+    flight.subscribing_time = 0.5
+    assert command is Command.TAKEOFF or flight.take_off()
+    flight.kill(3)
+    for goal in [(6, 0, spot[2])] * 30 + [spot] * 120:
+        flight.pilots[3] = np.clip(goal - flight.vehicles.positions[3], -0.7, 0.7)
+        flight.run(0.1)
+    flight.kill(0)
+    flight.run(1)
+    flight.start(0)
+    flight.point(towards(0))
+    for _ in range(50):
+        flight.command(command, [0])
+        flight.run(0.1)
+    flight.run(6)
+    assert flight.least_distance() > 1
+    assert said(flight, "r0 and r3 stand" if command is Command.TAKEOFF else "keeping clear of r3")
+    assert command is not Command.LAND or flight.controllers[0].mode is Mode.GROUNDED
+
+
+def test_a_deaf_robot_is_given_its_whole_claim_however_long_the_delay():
+    flight = Flight(make_team([(0, 0), (4, 0), (0, 30)], safety={"delay": 1.5}))
+    flight.run(2)
+    flight.radio.cut |= {(0, 1), (2, 1)}
+    flight.run(6)
+    around = flight.robots[0].traffic.peers.around(flight.clock(0), 0, np.zeros(3))
+    assert [owner for owner, _ in around.claims] == [1]

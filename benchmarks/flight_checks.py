@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+from scipy.spatial.distance import pdist
 from shapely.geometry import LineString, MultiPoint, Polygon
 from shapely.prepared import prep
 
@@ -49,10 +50,11 @@ def room_in_field(team, shape):
     return min(each.distance(shape) for each in [outline.exterior, *keep_outs])
 
 
-def can_pass(team):
-    """Whether the fence is wide enough to go round a vehicle that stands in the middle."""
-    width = np.ptp(airspace(team).outline, axis=0).min()
-    return width > 2 * (team.safety.least_distance + 2 * team.safety.margin)
+def has_room_to_reorder(team):
+    """Whether the fence holds the formation with two clearances between places, and a way round."""
+    clearance, places = team.safety.least_distance + 2 * team.safety.margin, team.positions[:, :2]
+    opened = np.ptp(places, axis=0) * max(2 * clearance / pdist(places).min(), 1)
+    return (np.ptp(airspace(team).outline, axis=0) > np.maximum(opened, 2 * clearance)).all()
 
 
 def breaches(world, unsound, strayed):

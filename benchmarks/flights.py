@@ -6,7 +6,7 @@ from collections import deque
 from random import Random
 
 import numpy as np
-from flight_checks import breaches, can_pass, least_room
+from flight_checks import breaches, has_room_to_reorder, least_room
 from flight_limits import Survivable
 from flight_operator import Operating
 from flight_teams import random_team
@@ -55,12 +55,10 @@ class FlightSchedule(Operating, Survivable, Schedule):
         straying = FlightSchedule.vehicle_answers_wrongly, FlightSchedule.a_pilot_takes_over
         roomy = any(fault in straying for fault in self.faults)
         world = World(random_team(seed, draw, roomy, self._count), seed)
-        if draw.random() < 0.25:
+        self.shuffled = draw.random() < 0.25
+        if self.shuffled:
             order = draw.sample(range(len(world.team.robots)), len(world.team.robots))
-            if can_pass(world.team):
-                world.vehicles.positions = world.vehicles.positions[order]
-            else:
-                self.counts["(left out: wrong order in a field too narrow to pass)"] += 1
+            world.vehicles.positions = world.vehicles.positions[order]
         share = world.team.safety.delay * draw.choice([0.02, 1.0])
         world.latency, world.radio.latency, world.radio.jitter = share / 2, share / 2, share / 2
         world.subscribing_time = Random(f"subscribing {seed}").choice([0.02, 0.02, 0.3, 1.0])
@@ -83,7 +81,10 @@ class FlightSchedule(Operating, Survivable, Schedule):
         way = np.linalg.norm(judge.track[0] - world.team.positions, axis=1).max()  # if shuffled
         deadline = DEADLINE + way / envelope(world.team).correction_speed
         if not self.insist(Command.GO, deadline, lambda: not self.stuck()):
-            failures.append(f"healthy robots {self.stuck()} do not fly on")
+            if self.shuffled and not has_room_to_reorder(world.team):
+                self.counts["(did not form: wrong order, in a field with no room to open)"] += 1
+            else:
+                failures.append(f"healthy robots {self.stuck()} do not fly on")
         flown = np.linalg.norm(world.vehicles.positions - judge.track[0], axis=1).max()
         if not self.insist(Command.LAND, DEADLINE, lambda: not self.aloft()):
             failures.append(f"healthy robots {self.aloft()} do not land")

@@ -2,7 +2,8 @@
 
     python benchmarks/traffic.py --against d6a28bc
 
-radio       one drone's bytes in flight, both ways with all headers, and its node's CPU
+radio       one drone's bytes in flight, both ways with all headers
+node        the CPU of one robot's node in flight
 discovery   all bytes on the air from a common start until the robots have agreed
 agreement   the views and actions that a robot of geometric50 sends until all have agreed
 demo        the CPU of a whole `qng demo` in flight, and how fast its simulated time runs
@@ -25,14 +26,12 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 
 from traffic_meters import cpu_seconds, ring
-from traffic_radio import LISTENER, discovery, radio
+from traffic_radio import LISTENER, MOST_IN_REAL_TIME, discovery, node_cpu, radio
 
 from qng_ros import load_team
 from support import ROOT, Commands
 from support.hosts import Host, why_no_hosts
 from support.worlds import bytes_to_agree
-
-MOST_BEFORE = 12  # robots with which the first release flies on two cores, each on its own host
 
 
 def agreement(qng, team):
@@ -59,12 +58,13 @@ def demo(qng, team, seconds=20):
 
 
 def flight(qng, count):
-    sent, payload, cpu = (statistics.median(each) for each in zip(*radio(qng, count), strict=True))
-    return f"{payload / 1e3:.1f} kB/s, {sent / 1e3:.1f} with discovery; a node {cpu:.1%} of a core"
+    sent, payload = (statistics.median(each) for each in zip(*radio(qng, count), strict=True))
+    return f"{payload / 1e3:.1f} kB/s, {sent / 1e3:.1f} with discovery"
 
 
 PARTS = {
     "radio": (flight, [5, 10, 12, 20, 50]),
+    "node": (lambda qng, count: f"{node_cpu(qng, count):.1%} of a core", [5, 20]),
     "discovery": (lambda qng, count: f"{discovery(qng, count) / 1e6:.1f} MB", [20]),
     "agreement": (agreement, ["geometric50"]),
     "demo": (demo, ["geometric50", 100]),
@@ -98,7 +98,7 @@ def main():
             for team in args.robots or PARTS[part][1]:
                 print(f"{part}, {team}: {measure(part, team, ROOT)}", flush=True)
                 too_large = part in ("radio", "demo") and isinstance(team, int)
-                if args.against and not (too_large and team > MOST_BEFORE):
+                if args.against and not (too_large and team > MOST_IN_REAL_TIME):
                     print(f"    {args.against}: {measure(part, team, earlier)}", flush=True)
 
 

@@ -10,7 +10,7 @@ from traffic_meters import Meter, cpu_seconds, ring
 from support import wait_until
 from support.hosts import HUB, track, wifi
 
-MOST_IN_REAL_TIME = 20  # robots, each with a process for its vehicle, on two cores
+MOST_IN_REAL_TIME = 12  # robots, each with a process for its vehicle, on two cores
 SECONDS = 15.0  # of flight that are counted
 WATCHED = 5  # hosts
 SIMULATED_TIME = ["--ros-args", "-p", "use_sim_time:=true"]
@@ -27,6 +27,29 @@ def wait_for_agreement(nodes):
         node.wait_for_output(f"agreed in a group of {len(nodes)}", timeout=300)
 
 
+def set_off(operator):
+    for word in ("takeoff", "go"):
+        command = operator.start(word, "team.yaml")
+        assert command.wait(120) == 0, command.output
+
+
+def node_cpu(qng, count):
+    """The share of a core that one robot's node takes in flight. The others share a process."""
+    operator, (host,) = wifi(qng, 1)
+    (qng.folder / "team.yaml").write_text(json.dumps(ring(count)))
+    operator.start("simulator", "team.yaml")
+    others = operator.start("robot", "team.yaml", *(f"r{k}" for k in range(1, count)))
+    node = host.start("robot", "team.yaml", "r0")
+    for each in (node, others):
+        each.wait_for_output(f"agreed in a group of {count}", timeout=120)
+    set_off(operator)
+    time.sleep(5)
+    began, before = time.monotonic(), cpu_seconds(node.pid)
+    time.sleep(SECONDS)
+    assert "stopped" not in node.output.rpartition("told to go")[2], node.output
+    return (cpu_seconds(node.pid) - before) / (time.monotonic() - began)
+
+
 def discovery(qng, count):
     """The bytes that robots without vehicles send, until five seconds after they agree."""
     _, hosts = wifi(qng, count)
@@ -37,7 +60,7 @@ def discovery(qng, count):
 
 
 def radio(qng, count):
-    """For a few drones: bytes a second, the same without discovery, and the node's share of a core.
+    """For a few drones: bytes a second, with discovery and without.
 
     A vehicle runs on its robot's host, so that its odometry and commands stay off the radio. Too
     many for real time are simulated on the operator's host instead, whose clock waits for them.
@@ -50,9 +73,7 @@ def radio(qng, count):
         vehicles = [host.start_vehicle(each["position"], each["name"]) for host, each in robots]
         meters, nodes = [Meter(host) for host in hosts[::step]], start_robots(qng, hosts)
         wait_for_agreement(nodes)
-        for word in ("takeoff", "go"):
-            command = operator.start(word, "team.yaml")
-            assert command.wait(120) == 0, command.output
+        set_off(operator)
     else:
         meters = [Meter(host, wired=HUB) for host in hosts[::step]]
         nodes = start_robots(qng, hosts, "--autostart", *SIMULATED_TIME)
@@ -72,10 +93,10 @@ def radio(qng, count):
 
     def read():
         rows = []
-        for meter, node in zip(meters, nodes[::step], strict=True):
+        for meter in meters:
             sent = meter.read()
             both = (sent[f"input_{kind}"] + sent[f"output_{kind}"] for kind in ("all", "data"))
-            rows.append((now(), *both, cpu_seconds(node.pid)))
+            rows.append((now(), *both))
         return rows
 
     def rest():

@@ -194,7 +194,7 @@ def test_a_restarted_robot_has_no_vote_until_it_has_learnt_what_it_forgot():
 
 @pytest.mark.parametrize(
     ("command", "spot"),
-    [(Command.LAND, (0, 0, 0.4)), (Command.GO, (2.5, 0, 2)), (Command.TAKEOFF, (0, 0, 1.6))],
+    [(Command.LAND, (0, 0, 0.4)), (Command.GO, (2, 0, 2)), (Command.TAKEOFF, (0, 0, 1.6))],
 )
 def test_a_restarted_robot_waits_to_hear_the_vehicles_of_dead_robots(command, spot):
     team = make_team([(0, 0), (0, 9), (6, 9), (6, 0)], flight={"speed": 2, "formation_gain": 0})

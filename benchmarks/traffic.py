@@ -8,8 +8,8 @@ discovery   all bytes on the air from a common start until the robots have agree
 agreement   the views and actions that a robot of geometric50 sends until all have agreed
 demo        the CPU of a whole `qng demo` in flight, and how fast its simulated time runs
 
-The team is a ring 6 m apart with the default settings, where none is named. It needs root, `ip`
-and `nft`, and a machine that does nothing else.
+The team is a ring 6 m apart with the default settings, where none is named; in the demo it flies
+at 10 Hz, like geometric50. It needs root, `ip` and `nft`, and a machine that does nothing else.
 """
 
 import argparse
@@ -47,7 +47,7 @@ def agreement(qng, team):
 
 def demo(qng, team, seconds=20):
     if isinstance(team, int):
-        (qng.folder / "team.yaml").write_text(json.dumps(ring(team)))
+        (qng.folder / "team.yaml").write_text(json.dumps({**ring(team), "flight": {"rate": 10}}))
     host = Host(qng)
     run = host.start("demo", "team.yaml" if isinstance(team, int) else team, "--duration", seconds)
     run.wait_for_output("Flying the agreed", timeout=400)

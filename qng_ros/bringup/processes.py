@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qng_ros.team import Team
 
 _SMALL_TEAM = 10  # robots; up to here each has a process of its own
-_ROBOTS_IN_A_PROCESS = 25
+_ROBOTS_IN_A_PROCESS = 50
 
 
 class Process(NamedTuple):

@@ -71,6 +71,10 @@ class MovableEndpoint:
         for copy in self._copies.values():
             copy.publish(message)
 
+    def get_subscription_count(self) -> int:
+        """Of every copy together."""
+        return sum(copy.get_subscription_count() for copy in self._copies.values())
+
     def __getattr__(self, name: str) -> Any:
         return getattr(next(iter(self._copies.values())), name)
 

@@ -56,7 +56,8 @@ def run_robots(
     They share their plans, their timers, and one subscription to each topic that all of them need.
     """
     with closing(make_planner(team, names, gains)) as planner:
-        first = SteadyNode("robot", team.ros_name(names[0]), lean=len(names) > 1)
+        lean = len(names) > 1 or topics.is_large(team)
+        first = SteadyNode("robot", team.ros_name(names[0]), lean=lean)
         nodes = [
             first,
             *(SteadyNode("robot", team.ros_name(name), clock_of=first) for name in names[1:]),
@@ -152,7 +153,7 @@ class RobotTopics:
         self.duties = [
             (robot.game_period, self._play),
             (robot.flight_period, self._fly),
-            (period / 4, self._report),
+            (period / (2 if topics.is_large(team) else 4), self._report),
         ]
 
     def hear_command(self, source: Source, message: String) -> None:
@@ -160,16 +161,16 @@ class RobotTopics:
         if not message.data.endswith(_FROM_SERVICE):
             self._robot.command(seconds(self._node), message.data, source)
 
-    def _play(self) -> None:
-        self._publish(self._robot.play(seconds(self._node)))
+    def _play(self, now: float) -> None:
+        self._publish(now, self._robot.play(now))
         if self._robot.team.repairs:
             self._listen()
 
-    def _fly(self) -> None:
-        self._publish(self._robot.fly(seconds(self._node)))
+    def _fly(self, now: float) -> None:
+        self._publish(now, self._robot.fly(now))
 
-    def _report(self) -> None:
-        self._health.offer(self._robot.health(seconds(self._node)))
+    def _report(self, now: float) -> None:
+        self._health.offer(self._robot.health(now))
 
     def _listen(self) -> None:
         for subscriptions in self._neighbours:
@@ -185,19 +186,20 @@ class RobotTopics:
         return answer
 
     def _hear_view(self, neighbour: int, message: String) -> None:
-        self._publish(self._robot.hear_view(seconds(self._node), neighbour, message.data))
+        now = seconds(self._node)
+        self._publish(now, self._robot.hear_view(now, neighbour, message.data))
 
     def _hear_angles(self, neighbour: int, message: Vector3Stamped) -> None:
         game, vector = message.header.frame_id, message.vector
-        values = vector.x, vector.y, vector.z
-        self._publish(self._robot.hear_angles(seconds(self._node), neighbour, game, values))
+        now, values = seconds(self._node), (vector.x, vector.y, vector.z)
+        self._publish(now, self._robot.hear_angles(now, neighbour, game, values))
 
     def _hear_vehicle(self, message: DiagnosticStatus) -> None:
         if news := topics.read_vehicle(message):
             self._robot.hear_vehicle(seconds(self._node), *news)
 
-    def _publish(self, outgoing: Outgoing) -> None:
-        out, now = self._out, seconds(self._node)
+    def _publish(self, now: float, outgoing: Outgoing) -> None:
+        out = self._out
         if outgoing.view is not None:
             out["view"].publish(String(data=outgoing.view))
         if outgoing.angles is not None:
@@ -213,8 +215,8 @@ class RobotTopics:
             out["cmd_vel"].publish(self._twist)
         if outgoing.mode is not None:
             out["mode"].publish(String(data=outgoing.mode.value))
-        if outgoing.formation is not None:
-            out["formation"].publish(String(data=outgoing.formation))
+        if outgoing.formation is not None and out["formation"].get_subscription_count():
+            out["formation"].publish(String(data=outgoing.formation()))
         for text in outgoing.beacons:
             self._beacons.publish(String(data=text))
 
@@ -244,8 +246,8 @@ class SharedTopics:
         # After a lost packet, a reliable subscription holds every later message back until that
         # one has been sent again, which takes seconds. Hold and land must not wait for that.
         node.create_subscription(String, team.ros_name("command"), self._hear_stop, topics.INPUT)
-        self._listen()
-        duties = defaultdict[float, list[Callable[[], None]]](list)
+        self._listen(seconds(node))
+        duties = defaultdict[float, list[Callable[[float], None]]](list)
         for period, duty in (each for robot in robots for each in robot.duties):
             duties[period].append(duty)
         duties[_LISTEN_PERIOD].append(self._listen)
@@ -253,10 +255,10 @@ class SharedTopics:
             report = _progress_reporter(node, team, [robot.name for robot in robots])
             duties[1 / team.flight.rate].append(report)
         for period, calls in duties.items():
-            node.create_timer(period, partial(_call_each, calls))
+            node.create_timer(period, partial(_call_each, node, calls))
 
-    def _listen(self) -> None:
-        odometry, formation = self._traffic.wanted(seconds(self._node))
+    def _listen(self, now: float) -> None:
+        odometry, formation = self._traffic.wanted(now)
         self._odometry.keep(odometry)
         self._formation.keep(formation)
 
@@ -280,21 +282,22 @@ class SharedTopics:
             self._traffic.hear_state(now, message.data)
 
 
-def _call_each(calls: Sequence[Callable[[], None]]) -> None:
+def _call_each(node: Node, calls: Sequence[Callable[[float], None]]) -> None:
     for call in calls:
-        call()
+        call(seconds(node))
 
 
-def _progress_reporter(node: Node, team: Team, names: Sequence[str]) -> Callable[[], None]:
+def _progress_reporter(node: Node, team: Team, names: Sequence[str]) -> Callable[[float], None]:
     """Tells a simulator how far these robots have got: when called, and while its clock stands."""
     publisher = node.create_publisher(Header, team.ros_name(topics.PROGRESS), topics.OUTPUT)
     message = Header(frame_id=" ".join(names))
 
-    def report() -> None:
-        message.stamp = topics.to_stamp(seconds(node))
+    def report(now: float) -> None:
+        message.stamp = topics.to_stamp(now)
         publisher.publish(message)
 
-    node.create_timer(_PROGRESS_PERIOD, report, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    steady = Clock(clock_type=ClockType.STEADY_TIME)
+    node.create_timer(_PROGRESS_PERIOD, lambda: report(seconds(node)), clock=steady)
     return report
 
 

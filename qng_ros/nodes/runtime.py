@@ -9,9 +9,10 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, MutableMapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -35,6 +36,7 @@ _SUPERVISOR = os.environ.get("_QNG_SUPERVISOR")
 _STEADY_EPOCH = time.time() - time.monotonic()
 _RESET = 0.5  # seconds by which a simulator's clock must go back to count as reset
 _END_OF_ROS_TIME = 2**31  # seconds since 1970; a stamp holds no more
+_PROFILE = Path(__file__).parent / "assets" / "fastdds.xml"
 _stop_requested = threading.Event()
 _chores: list[Iterator[None]] = []  # `spin` advances each between callbacks
 
@@ -47,6 +49,7 @@ def ros_session(ros_args: Sequence[str] = ()) -> Iterator[None]:
     arguments = ["--ros-args", *ros_args]
     _chores.clear()
     if reaches_out(os.environ):
+        lighten_discovery(os.environ)
         _chores.append(follow_addresses(arguments, known := addresses()))
         if not known:
             avoid_shared_memory(os.environ)
@@ -70,6 +73,13 @@ def ros_session(ros_args: Sequence[str] = ()) -> Iterator[None]:
     finally:
         _chores.clear()
         rclpy.try_shutdown()
+
+
+def lighten_discovery(environment: MutableMapping[str, str]) -> None:
+    """Give Fast DDS our profile, unless the user has one in any of the places where it looks."""
+    theirs = "FASTRTPS_DEFAULT_PROFILES_FILE" in environment
+    if not (theirs or Path("DEFAULT_FASTDDS_PROFILES.xml").exists()):
+        environment.setdefault("FASTDDS_DEFAULT_PROFILES_FILE", str(_PROFILE))
 
 
 def _check_date() -> None:
@@ -101,7 +111,9 @@ class SteadyNode(MovableNode):
         the clock of another in its process need not listen to ``/clock`` itself.
         """
         self._clock_of = clock_of
-        overrides = [] if clock_of is None else [Parameter("use_sim_time", value=False)]
+        overrides = [Parameter("start_type_description_service", value=False)]  # all are stock
+        if clock_of is not None:
+            overrides.append(Parameter("use_sim_time", value=False))
         super().__init__(
             name,
             # A node's own rule comes before the process's, which would drop the robot's name.

@@ -6,7 +6,7 @@ It does no I/O and reads no clock. A ROS 2 node and the simulated world run the 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from numpy.typing import ArrayLike
@@ -40,7 +40,7 @@ class Outgoing(NamedTuple):
     goal: Array | None = None
     cmd_vel: Array | None = None
     mode: Mode | None = None
-    formation: str | None = None
+    formation: Callable[[], str] | None = None  # writes it, which is wasted if nobody listens
     beacons: Sequence[str] = ()
 
 

@@ -7,6 +7,8 @@ decide only how freely the team flies, and what that costs the radio.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -29,8 +31,10 @@ class StateSender:
         self._beacon_at = self._relayed_at = -math.inf
         self._turn = 0
 
-    def send(self, now: float, command: TeamCommand | None) -> tuple[str | None, list[str]]:
-        """The text for its ``formation``, if any, and those for ``beacons``."""
+    def send(
+        self, now: float, command: TeamCommand | None
+    ) -> tuple[Callable[[], str] | None, list[str]]:
+        """What writes the text for its ``formation``, if any, and the texts for ``beacons``."""
         index, traffic, peers = self._index, self._traffic, self._peers
         table, last = peers.acknowledgements, peers.states.get(index)
         found = traffic.recovering.get(index)
@@ -57,8 +61,9 @@ class StateSender:
         )
         traffic.keep(now, state)
         relays = [peers.states[other]._replace(relayed=True) for other in self._to_relay(now)]
-        *beacons, own = (write_state(each, self._fingerprint) for each in (*relays, state))
-        return (None, [*beacons, own]) if claimed == stamp else (own, beacons)
+        beacons = [write_state(each, self._fingerprint) for each in relays]
+        own = partial(write_state, state, self._fingerprint)
+        return (None, [*beacons, own()]) if claimed == stamp else (own, beacons)
 
     def _beacon_due(
         self, now: float, stamp: int, claimed: int, gist: object, motion: VehicleMotion

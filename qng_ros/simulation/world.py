@@ -132,7 +132,7 @@ class World(Timeline):
             send(index, "angles", outgoing.angles, neighbours, self._hear_angles)
         if outgoing.formation is not None:
             listeners = [k for k, wanted in self._listening.items() if index in wanted[1]]
-            send(index, "formation", outgoing.formation, listeners, self._hear_state)
+            send(index, "formation", outgoing.formation(), listeners, self._hear_state)
         for text in outgoing.beacons:
             send(index, "beacons", text, self.robots.keys() - {index}, self._hear_state)
         if outgoing.cmd_vel is not None:

@@ -132,7 +132,7 @@ def test_cyclone_s_settings_stay_unless_they_reach_out_and_humble_gets_room(tmp_
 def test_a_large_team_shares_processes_but_for_those_kept_apart():
     team = load_team("geometric50")
     groups = [process.words[2:] for process in robot_processes(team, apart=["r07"])]
-    assert sorted(map(len, groups)) == [1, 24, 25]
+    assert sorted(map(len, groups)) == [1, 49]
     assert sorted(name for group in groups for name in group) == sorted(team.names)
     assert ("r07",) in groups
 

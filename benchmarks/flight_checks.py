@@ -7,6 +7,7 @@ from scipy.spatial.distance import pdist
 from shapely.geometry import LineString, MultiPoint, Polygon
 from shapely.prepared import prep
 
+from qng_ros.flight.envelope import envelope
 from qng_ros.flight.modes import Command, Mode
 from qng_ros.team.formation import airspace, raised_places
 
@@ -57,15 +58,18 @@ def has_room_to_reorder(team):
     return (np.ptp(airspace(team).outline, axis=0) > np.maximum(opened, 2 * clearance)).all()
 
 
-def breaches(world, unsound, strayed):
-    """Motion that nobody asked for, and any false "on the ground"."""
-    judge = world.judge
+def breaches(world, unsound, strayed, stalled=()):
+    """Motion that nobody asked for, and any false "on the ground".
+
+    ``stalled`` are vehicles that hovered, deaf, where uneven ground may be.
+    """
+    judge, tolerance = world.judge, envelope(world.team).ground_tolerance
     track = np.array(judge.track)
     for robot in range(track.shape[1]):
         heights = track[:, robot, 2]
         heard = [(step, command) for step, k, command in judge.commands if k == robot]
         for first, last in spells(judge, robot, Mode.GROUNDED):
-            if heights[first:last].max() > OFF_THE_GROUND:
+            if heights[first:last].max() > (tolerance if robot in stalled else OFF_THE_GROUND):
                 yield f"r{robot} says grounded at {heights[first:last].max():.1f} m"
         for steps in beginnings(judge, robot, Mode.TAKING_OFF):
             if not any((step, Command.TAKEOFF) in heard for step in steps):

@@ -6,7 +6,7 @@ from collections import deque
 from random import Random
 
 import numpy as np
-from flight_checks import breaches, has_room_to_reorder, least_room
+from flight_checks import OFF_THE_GROUND, breaches, has_room_to_reorder, least_room
 from flight_limits import Survivable
 from flight_operator import Operating
 from flight_teams import random_team
@@ -48,7 +48,7 @@ class FlightSchedule(Operating, Survivable, Schedule):
         self.climb, self.spread = draw.uniform(-15, 20), draw.choice([1.0, 1.0, 15.0])
         self.unsound = set()  # robots whose odometry, vehicle or team file has been wrong
         self.unruly = {}  # until when each vehicle may move in a way that its robot did not claim
-        self.restarted, self.failures = set(), []
+        self.restarted, self.stalled, self.failures = set(), set(), []
         self.first_fault = math.inf
         self.radio_changed = 0.0  # when a link between robots last failed or came back
         self.lost_control = {}  # when each vehicle last did
@@ -91,7 +91,7 @@ class FlightSchedule(Operating, Survivable, Schedule):
         strayed = self.unruly.keys()
         room = least_room(world, self.unsound)
         failures += [f"{name}: {metres:.2f}" for name, metres in room.items() if metres < 0]
-        failures += [*breaches(world, self.unsound, strayed), *judge.game_errors]
+        failures += [*breaches(world, self.unsound, strayed, self.stalled), *judge.game_errors]
         return Outcome(failures, self.counts, {**room, "farthest flown, m": flown})
 
     def reading(self, spread=None):
@@ -211,7 +211,14 @@ class FlightSchedule(Operating, Survivable, Schedule):
         self._spoil(self.world.vehicle_faults, robot, moment, "wrong axes", turn.dot, True)
 
     def vehicle_hears_no_commands(self, robot, moment):
-        self._spoil(self.world.vehicle_faults, robot, moment, "deaf vehicle", lambda _: None)
+        def deaf(_):
+            height = self.world.vehicles.positions[robot, 2]
+            low = OFF_THE_GROUND < height < envelope(self.world.team).ground_tolerance
+            if low and self.modes([robot]) == {Mode.LANDING} and robot not in self.stalled:
+                self.counts["(allowed to say grounded: deaf within the ground tolerance)"] += 1
+                self.stalled.add(robot)
+
+        self._spoil(self.world.vehicle_faults, robot, moment, "deaf vehicle", deaf)
 
     def descent_stalls(self, robot, moment):
         vehicles = self.world.vehicles

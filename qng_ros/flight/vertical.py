@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
@@ -66,7 +67,10 @@ class Touchdown:
 
 
 def clear_spot(envelope: Envelope, around: Surroundings, spot: Array) -> Array | None:
-    """If a spot is too near another vehicle or a claim, the nearest free one inside the fence."""
+    """If a spot is too near another vehicle or a claim, the nearest free one inside the fence.
+
+    One that the robot can fly straight to comes first. Failing that, half the margin will do here.
+    """
     standing = [level(position) for position in around.positions[around.tracked]]
     taken = [AirspaceClaim(each, each, 0.0, 0.0) for each in standing] + [
         c for _, c in around.claims
@@ -79,12 +83,17 @@ def clear_spot(envelope: Envelope, around: Surroundings, spot: Array) -> Array |
         field = envelope.field
         return envelope.admits(point) and (field is None or field.sees(level(spot), point))
 
-    if room(spot) >= envelope.clearance:
+    clearance, margin = envelope.clearance, envelope.safety.margin
+    if (here := room(spot)) >= clearance:
         return None
-    radii = envelope.clearance / 4 * np.arange(1, _RINGS + 1)
-    steps = np.outer(radii, np.exp(1j * math.tau * np.arange(_BEARINGS) / _BEARINGS)).ravel()
-    for step in steps.tolist():
-        free = spot + in_space(step)
-        if room(free) > envelope.clearance + envelope.safety.margin and reachable(level(free)):
-            return free
-    return None
+    bearings = np.exp(1j * math.tau * np.arange(_BEARINGS) / _BEARINGS).tolist()
+    barred, roundabout = set[complex](), None
+    for ring, bearing in itertools.product(range(1, _RINGS + 1), bearings):
+        free = spot + in_space(bearing * ring * clearance / 4)
+        if (there := room(free)) < here - margin:
+            barred.add(bearing)
+        elif there > clearance + margin and reachable(level(free)):
+            if bearing not in barred:
+                return free
+            roundabout = free if roundabout is None else roundabout
+    return None if here > clearance - margin / 2 else roundabout

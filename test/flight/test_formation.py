@@ -164,7 +164,8 @@ def test_an_ordinary_grid_flies_with_the_defaults(spacing, takeoff):
     )  # 0.15 m
     assert formation_error(flight) < 0.15
     assert flight.vehicles.positions[:, 2].min() > 0.5
-    assert said(flight, "flying level: the formation is at the floor") == (takeoff < 0)
+    assert said(flight, "too tight for its speed") == (spacing < 1.53)
+    assert spacing < 1.53 or said(flight, "the formation is at the floor") == (takeoff < 0)
 
 
 def test_a_formation_too_tight_for_its_speed_flies_slower_in_the_same_direction():

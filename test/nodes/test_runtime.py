@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -17,6 +18,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from diagnostic_msgs.msg import DiagnosticArray  # noqa: E402
 from rosgraph_msgs.msg import Clock  # noqa: E402
 
+from qng_ros.nodes.runtime import lighten_discovery  # noqa: E402
 from qng_ros.nodes.topics import to_stamp  # noqa: E402
 
 
@@ -55,3 +57,18 @@ def test_a_node_says_so_and_ends_when_its_simulator_is_reset(qng, ros, words):
     ros.wait_until(lambda: not node.running, lambda: node.output)
     assert node.wait() == 1
     assert "so its world was reset" in node.output.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    "theirs", [{}, {"FASTDDS_DEFAULT_PROFILES_FILE": "a"}, {"FASTRTPS_DEFAULT_PROFILES_FILE": "a"}]
+)
+def test_our_profile_never_replaces_a_users_own(theirs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lighten_discovery(environment := dict(theirs))
+    if theirs:
+        assert environment == theirs
+    else:
+        assert "type_propagation" in Path(*environment.values()).read_text()
+        Path("DEFAULT_FASTDDS_PROFILES.xml").touch()
+        lighten_discovery(environment := {})
+        assert not environment

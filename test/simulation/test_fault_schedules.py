@@ -27,6 +27,7 @@ RARE = {
     "a landing begins while the vehicle still rises": 101090,
     "a jump puts a restarted robot at the ground": 101485,
     "a landing begins with seconds of braking, low down": 101745,
+    "the nearest free spot to land on lies beyond another vehicle": 300089,
 }
 
 

@@ -62,7 +62,7 @@ robots:
   - {name: r48, position: [13.0, 2.2, 0], noise_deg: 1.0}
   - {name: r49, position: [15.9, -1.0, 0], noise_deg: 1.0}
 
-# Slower than the defaults, so that all 50 fly on two cores.
+# Slower than the defaults, so that all 50 fly in real time on two cores.
 protocol:
   timeout: 4.0
 flight:

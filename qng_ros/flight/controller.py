@@ -24,13 +24,14 @@ from qng_ros.flight.state_machine import Cause, Phase, Say, StateMachine
 from qng_ros.flight.station import Station
 from qng_ros.flight.steering import Steering, Task
 from qng_ros.flight.trouble import Trouble, of_pace
-from qng_ros.flight.vectors import UP, ZERO, length
+from qng_ros.flight.vectors import LEVEL, UP, ZERO, length
 from qng_ros.flight.vertical import AIRBORNE, NEAR_GROUND, Arrival, Touchdown
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 
 _SHORT_PAUSE = 3.0  # seconds, after which a robot resumes only with a team that is flying
 _EVIDENCE_LASTS = 2.0  # seconds for which word from the vehicle shows it on the ground
+_SLIDING = 0.3  # m/s sideways, which no vehicle makes on the ground
 _WRONG_WAY = 2.0  # seconds of the greatest gust, by which a landing vehicle may rise
 _CUT_OFF, _LISTENING = "it is cut off from the team", "it is listening for the others"
 _NO_CLAIM = AirspaceClaim(0j, 0j, 0.0, 0.0)
@@ -325,7 +326,8 @@ class Controller:
             self.machine.handle(Cause.DOWN, now, "it has landed")
         elif fix:
             height, steering = self._height(now), self._steering
-            held_up = height > AIRBORNE and (steering.gave_way(now) or self.guidance.sidestepping)
+            aloft = height > AIRBORNE or length(fix.velocity * LEVEL) > _SLIDING
+            held_up = aloft and (steering.gave_way(now) or self.guidance.sidestepping)
             pressing = bool(self.fault) or (steering.descending and not held_up)
             self._lowest = min(self._lowest, height)
             if self._touchdown.check(now, height, pressing):

@@ -28,6 +28,7 @@ RARE = {
     "a jump puts a restarted robot at the ground": 101485,
     "a landing begins with seconds of braking, low down": 101745,
     "the nearest free spot to land on lies beyond another vehicle": 300089,
+    "a landing robot gives way just above the ground": 311226,
 }
 
 

@@ -34,6 +34,7 @@ _EVIDENCE_LASTS = 2.0  # seconds for which word from the vehicle shows it on the
 _SLIDING = 0.3  # m/s sideways, which no vehicle makes on the ground
 _WRONG_WAY = 2.0  # seconds of the greatest gust, by which a landing vehicle may rise
 _CUT_OFF, _LISTENING = "it is cut off from the team", "it is listening for the others"
+_WRONG_ANSWER = "it does not answer its commands"
 _NO_CLAIM = AirspaceClaim(0j, 0j, 0.0, 0.0)
 _DOWN = (Phase.UNKNOWN, Phase.GROUNDED)
 
@@ -184,7 +185,7 @@ class Controller:
             around = self._peers.around(now, self._index, fix.position)
             command = self._steering.step(now, fix, task, around, self._promises.binding)
             if command is None:
-                self._distrust(now, "it does not answer its commands")
+                self._distrust(now, _WRONG_ANSWER)
                 self._promises.recall(self._peers.clock.read(now))
         if command is None:
             self._steering.phase = None
@@ -208,7 +209,7 @@ class Controller:
             _NO_CLAIM,
             track.fix(now) is not None,
             self.machine.phase in _DOWN,
-            fix.position if self.fault else None,
+            fix.position if self.fault or track.jumped else None,
             track.frame,
             self.station.report if self._steering.phase is Phase.FLYING else None,
             self.station.places.taken,
@@ -226,7 +227,7 @@ class Controller:
         promises, fix = self._promises, self.track.reckoned(now)
         if self._steering.phase:
             return promises.claim(now, stamp, fix, self._steering.verdict.proposal)
-        located = self.track.fix(now) and not self.fault
+        located = self.track.fix(now) and not (self.fault or self.track.jumped)
         return promises.follow(stamp, fix) if located else promises.repeat(stamp, fix)
 
     @property
@@ -243,7 +244,8 @@ class Controller:
         # Where only its height can tell, a jump must not put a robot on the ground.
         standing = _DOWN if machine.vehicle else (Phase.GROUNDED,)
         if machine.phase in standing and not self.fault:
-            self.track.jump = ZERO  # on the ground it may have been moved
+            if not (self.track.jumped and self._peers.anyone_aloft):  # who must allow for both
+                self.track.jump = ZERO  # on the ground it may have been moved
         elif self.track.jumped and not self.fault:
             self._distrust(now, f"its position jumped by {length(self.track.jump):.1f} m")
         if fix and machine.phase in _DOWN and machine.vehicle is None:
@@ -347,6 +349,8 @@ class Controller:
             rolling = self._planar and self._steering.idle_for(now) < self._envelope.fresh_for
             return ZERO if rolling else None
         if self.machine.phase is Phase.LANDING and not self._planar:
+            if self.fault == _WRONG_ANSWER and not self.track.fix(now):
+                return None  # nothing would show it going the wrong way: its own failsafe lands it
             return UP * -min(self._flight.descent_speed, self._envelope.top_speed)
         return ZERO
 

@@ -121,6 +121,11 @@ class Peers:
                 del self._claims[index]
             self.dead[index] = self.clock.read(now)
 
+    @property
+    def anyone_aloft(self) -> bool:
+        """Whether any robot last said that it was not on the ground."""
+        return not all(state.motion.grounded for state in self.states.values())
+
     def last_heard(self, robot: int) -> Array:
         """When each vehicle but a robot's own was last heard of."""
         return np.delete(np.maximum(self._times, self.heard_at), robot)

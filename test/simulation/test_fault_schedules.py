@@ -29,6 +29,8 @@ RARE = {
     "a landing begins with seconds of braking, low down": 101745,
     "the nearest free spot to land on lies beyond another vehicle": 300089,
     "a landing robot gives way just above the ground": 311226,
+    "a vehicle that climbs when told to descend loses its odometry": 311628,
+    "the position of a vehicle on the ground jumps while others fly": 311859,
 }
 
 

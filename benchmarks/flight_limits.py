@@ -14,6 +14,7 @@ from qng_ros.simulation.radio import OPERATOR
 
 APART_IN_TIME = 1.5  # seconds between two vehicles' loss of control
 STRAYS_FOR = 5.0  # seconds
+STARTS_WRONG = "a robot starts on wrong odometry or a wrong vehicle"
 STANDING = 0.2  # m/s
 
 
@@ -89,10 +90,9 @@ class Survivable:
         self.lose(robot, self.world.kill, robot)
 
     def restart(self, robot, reading=None, team=None):
-        wrong = "a robot starts on wrong odometry or a wrong vehicle"
         start = lambda: self.lose(robot, self.world.start, robot, reading, team)  # noqa: E731
         self.restarted.add(robot)
-        self.when_survivable(lambda: wrong * (robot in self.unsound), start)
+        self.when_survivable(lambda: STARTS_WRONG * (robot in self.unsound), start)
 
     def sever(self, links):
         def why_not():

@@ -7,7 +7,7 @@ from random import Random
 
 import numpy as np
 from flight_checks import OFF_THE_GROUND, breaches, has_room_to_reorder, least_room
-from flight_limits import Survivable
+from flight_limits import STARTS_WRONG, Survivable
 from flight_operator import Operating
 from flight_teams import random_team
 from schedules import FAULTS, Outcome, Schedule, garble
@@ -190,7 +190,15 @@ class FlightSchedule(Operating, Survivable, Schedule):
             queue.append(sample)
             return queue[0] if len(queue) == queue.maxlen else None
 
-        self._blind(robot, max(moment, 2), "old odometry", fault)
+        def why_not():
+            running = self.world.robots.get(robot)
+            new = running and running.controller.track._clock._known == math.inf
+            return STARTS_WRONG if new else ""
+
+        def begin():
+            self._blind(robot, self.world.now, "old odometry", fault)
+
+        self.at(max(moment, 2), self.when_survivable, why_not, begin)
 
     def odometry_jumps(self, robot, moment):
         way = Rotation.random(random_state=self.draw.getrandbits(31)).apply([1, 0, 0])

@@ -23,6 +23,7 @@ from qng_ros.team.sections.flight import FlightSettings
 _LONGEST_STEP = 0.5  # seconds; in a longer pause the vehicle has stopped following
 _SHORT_GAP = 2.0  # seconds
 _SINKING = 0.3  # of the descent speed
+_CLIMBING = 0.3  # of the climb speed; a downdraught can hold up a slower climb
 _NOTICEABLE = 0.1  # m/s by which safety must change a velocity to be worth a word
 
 
@@ -92,6 +93,7 @@ class Steering:
         if self._monitor.trips(now, self._observer.sent, fix.velocity, aloft or self._planar, held):
             return None
         climbing = phase is Phase.TAKING_OFF and (aloft or task.lifts_off)
+        climbing &= bool(self.verdict.velocity[2] > _CLIMBING * self._flight.climb_speed)
         asked = self.verdict.velocity * (LEVEL if self._planar else UP * climbing)
         if self._monitor.stalls(elapsed, asked, fix.velocity):
             return None

@@ -31,6 +31,7 @@ RARE = {
     "a landing robot gives way just above the ground": 311226,
     "a vehicle that climbs when told to descend loses its odometry": 311628,
     "the position of a vehicle on the ground jumps while others fly": 311859,
+    "a downdraught holds up the last decimetre of a take-off": 312138,
 }
 
 

@@ -28,6 +28,7 @@ _LOGS = "logs"
 _LISTEN_FIRST = 1.2  # seconds, for a team that is already running
 _LOOK_PERIOD = 0.1  # seconds
 _START_PATIENCE = 60.0  # seconds for the recorder to come up
+_FINDING = 15.0  # seconds more for the robots; after that, the first rounds may go untold
 
 
 class Demo:
@@ -94,6 +95,7 @@ class Demo:
             return running.has_logged(recorder, "recording")
 
         self._recording = spin([spectator], recording, _START_PATIENCE, _LOOK_PERIOD)
+        spin([spectator], lambda: recording() and spectator.has_found_all(), _FINDING, _LOOK_PERIOD)
 
     def report(self) -> None:
         """Say how it ended and write the page, if the flight got as far as a record."""

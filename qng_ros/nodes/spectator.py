@@ -22,9 +22,13 @@ class Spectator(SteadyNode):
         super().__init__("spectator", team.ros_name())
         self._hear, self._states = hear, len(team.goal)
         self.reports = HealthBoard(self, team).reports
-        for name in team.names:
-            topic = team.ros_name(name, "angles")
+        self._topics = {name: team.ros_name(name, "angles") for name in team.names}
+        for name, topic in self._topics.items():
             self.create_subscription(Vector3Stamped, topic, partial(self._pass, name), topics.INPUT)
+
+    def has_found_all(self) -> bool:
+        """Whether it has discovered every robot. An action that is sent sooner is lost to it."""
+        return all(map(self.count_publishers, self._topics.values()))
 
     def _pass(self, name: str, message: Vector3Stamped) -> None:
         with suppress(MessageError):

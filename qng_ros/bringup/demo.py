@@ -85,7 +85,8 @@ class Demo:
         set_aside(self._folder, _LOGS, _PAGE)
         apart = [fault.robot for fault in self._faults]
         robots = processes.robot_processes(team, self._gains, autostart=True, apart=apart)
-        self._say(f"Starting {len(team.robots)} robot nodes in {len(robots)} processes.")
+        where = "one process" if len(robots) == 1 else f"{len(robots)} processes"
+        self._say(f"Starting {len(team.robots)} robot nodes in {where}.")
         recorder = processes.recorder_process(team, str(self._folder), simulated=True)
         for process in (recorder, *robots):
             running.start(process)

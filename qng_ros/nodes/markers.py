@@ -20,7 +20,7 @@ from qng_ros.record import messages
 from qng_ros.record.sampling import LOST_AFTER
 from qng_ros.team import Team
 from qng_ros.team.field import sides
-from qng_ros.team.formation import airspace, raised_places
+from qng_ros.team.formation import airspace, is_large, raised_places
 
 _ARROW = 1.5  # metres
 _TRAIL_STEP = 0.25  # metres between the points of a trail
@@ -55,7 +55,7 @@ class Markers:
     """Each array is the whole picture, so that RViz may start at any time."""
 
     def __init__(self, node: Node, team: Team, palette: Sequence[str], suffix: str) -> None:
-        large = topics.is_large(team)
+        large = is_large(team)
         self._node, self._team, self._palette, self._suffix = node, team, palette, suffix
         self._robots = {
             robot.name: _Seen(_point(robot.position.tolist()), deque(maxlen=60 if large else 400))

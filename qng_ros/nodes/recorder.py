@@ -9,13 +9,13 @@ from pathlib import Path
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from qng_ros.nodes import topics
 from qng_ros.nodes.inbox import Inbox, Letter
 from qng_ros.nodes.runtime import SteadyNode, seconds, spin
 from qng_ros.record import messages
 from qng_ros.record.files import Recording
 from qng_ros.record.format import Entry
 from qng_ros.team import Team
+from qng_ros.team.formation import is_large
 
 _PERIOD = 0.1  # seconds between collections
 _REPEAT_PERIOD = 0.5  # seconds; a message that says nothing new is kept this often
@@ -43,7 +43,7 @@ class Recorder:
         self._collected_at = -math.inf
         self._lost_time = 0.0  # by which a simulator's clock has been put back, in all
 
-        large = topics.is_large(team)
+        large = is_large(team)
         self._inbox = inbox = Inbox(node)
         for name in team.names:
             for word in ("angles", "direction", *["reading"] * team.angular):

@@ -33,6 +33,7 @@ from qng_ros.robot.planning import Planner, make_planner
 from qng_ros.robot.robot import Outgoing, Robot
 from qng_ros.robot.traffic import Traffic
 from qng_ros.team import Team
+from qng_ros.team.formation import is_large
 
 _LISTEN_PERIOD = 0.1  # seconds between looks at whose topics are wanted
 _PROGRESS_PERIOD = 0.3  # seconds
@@ -56,7 +57,7 @@ def run_robots(
     They share their plans, their timers, and one subscription to each topic that all of them need.
     """
     with closing(make_planner(team, names, gains)) as planner:
-        lean = len(names) > 1 or topics.is_large(team)
+        lean = len(names) > 1 or is_large(team)
         first = SteadyNode("robot", team.ros_name(names[0]), lean=lean)
         nodes = [
             first,
@@ -148,12 +149,12 @@ class RobotTopics:
         for command in Command:
             node.create_service(Trigger, f"~/{command.value}", partial(self._serve, command.value))
 
-        period = 1.0 if topics.is_large(team) else 0.5
+        period = 1.0 if is_large(team) else 0.5
         self._health = HealthPublisher(node, team, name, period=period)
         self.duties = [
             (robot.game_period, self._play),
             (robot.flight_period, self._fly),
-            (period / (2 if topics.is_large(team) else 4), self._report),
+            (period / (2 if is_large(team) else 4), self._report),
         ]
 
     def hear_command(self, source: Source, message: String) -> None:

@@ -27,11 +27,6 @@ OUTPUT = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 COMMAND = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 
 
-def is_large(team: Team) -> bool:
-    """Whether a team is so large that what merely repeats is sent and sampled less often."""
-    return len(team.robots) > 12
-
-
 def to_stamp(seconds: float) -> Time:
     """A time in seconds as a message's stamp."""
     whole, nanoseconds = divmod(round(seconds * 1e9), 10**9)

@@ -22,6 +22,7 @@ from qng_ros.robot.sending import StateSender
 from qng_ros.robot.traffic import Traffic
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
+from qng_ros.team.formation import is_large
 
 _NEXT_COMMAND = {
     Mode.UNKNOWN: Command.TAKEOFF,
@@ -77,7 +78,7 @@ class Robot:
         self._commands = Commands(
             team.names, index, self.controller, traffic.peers.clock, say, autostart
         )
-        self._direction_period = 0.5 if len(team.robots) > 12 else 0.2
+        self._direction_period = 0.5 if is_large(team) else 0.2
         self._sent_direction: tuple[float, Array | None] = -math.inf, None
         self._sent_mode: tuple[float, Mode | None] = -math.inf, None
         self._sent_state = -math.inf

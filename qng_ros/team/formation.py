@@ -66,6 +66,11 @@ def top_speed(team: Team) -> float:
     return team.safety.max_speed or team.flight.speed + _SPARE_SPEED
 
 
+def is_large(team: Team) -> bool:
+    """Whether a team is so large that what merely repeats is sent and sampled less often."""
+    return len(team.robots) > 12
+
+
 def fliers(team: Team) -> list[int]:
     """The indices of the robots that leave the ground."""
     return [index for index, robot in enumerate(team.robots) if not robot.vehicle.planar]

@@ -7,14 +7,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from qng_ros.flight.claims import AirspaceClaim
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.goal import Goal
 from qng_ros.flight.guidance import Guidance
 from qng_ros.flight.listening import Listening
-from qng_ros.flight.messages import VehicleMotion
 from qng_ros.flight.modes import Command, Mode, VehicleState
 from qng_ros.flight.odometry import Fix, VehicleTrack
 from qng_ros.flight.peers import Peers
@@ -34,9 +32,13 @@ _EVIDENCE_LASTS = 2.0  # seconds for which word from the vehicle shows it on the
 _SLIDING = 0.3  # m/s sideways, which no vehicle makes on the ground
 _WRONG_WAY = 2.0  # seconds of the greatest gust, by which a landing vehicle may rise
 _CUT_OFF, _LISTENING = "it is cut off from the team", "it is listening for the others"
-_WRONG_ANSWER = "it does not answer its commands"
-_NO_CLAIM = AirspaceClaim(0j, 0j, 0.0, 0.0)
-_DOWN = (Phase.UNKNOWN, Phase.GROUNDED)
+
+
+class Fault(NamedTuple):
+    """Why a robot does not trust its odometry or its vehicle."""
+
+    text: str
+    obeys: bool  # whether the vehicle may still be expected to follow a command
 
 
 class Agreement(Protocol):
@@ -71,7 +73,7 @@ class Controller:
     """Flies one robot. It reads no clock and does no I/O.
 
     Attributes:
-        fault: why its odometry or its vehicle is not trusted, until an operator says otherwise.
+        fault: stands until an operator trusts the robot again.
         trouble: why it is not doing what its mode says.
     """
 
@@ -90,10 +92,11 @@ class Controller:
         self.station = Station(team, envelope, index, peers)
         self.guidance = Guidance(flight, envelope, self.station)
         self.agreement = agreement
-        self.fault, self.trouble = "", Trouble(team.names, say)
+        self.fault: Fault | None = None
+        self.trouble = Trouble(team.names, say)
         self._envelope, self._flight, self._index, self._peers = envelope, flight, index, peers
-        self._promises = Promises(envelope, peers, index)
-        self._steering = Steering(envelope, flight, self.guidance, len(team.robots))
+        self.promises = Promises(envelope, peers, index)
+        self.steering = Steering(envelope, flight, self.guidance, len(team.robots))
         self._checks = TakeoffChecks(envelope, team, index, peers)
         self._arrival = Arrival()
         self._touchdown = Touchdown(flight.descent_speed, envelope.ground_tolerance)
@@ -112,6 +115,11 @@ class Controller:
             Mode.UNKNOWN if silent and self.machine.phase is Phase.GROUNDED else self.machine.mode
         )
 
+    @property
+    def in_doubt(self) -> bool:
+        """Whether the vehicle may not be where its odometry now puts it."""
+        return self.fault is not None or self.track.jumped
+
     def refusal(self, command: Command, now: float, by_name: bool = False) -> str:
         """Why it would not follow a command now; empty if it would."""
         if (reason := self.machine.refusal(command)) or command in (Command.HOLD, Command.LAND):
@@ -120,15 +128,15 @@ class Controller:
         if fix is None:
             return self.track.why_stale
         if self.fault and not by_name:
-            return f"{self.fault}; once that is mended, give the command to it by name"
+            return f"{self.fault.text}; once that is mended, give the command to it by name"
         if command is Command.GO:
             why_not = self.station.ended or self._why_not_fly() or self.agreement.problem
             return why_not or (_LISTENING if self._listening.since_start(now) else "")
-        if self.machine.phase not in _DOWN:
+        if not self.machine.down:
             return ""
         if self._listening.for_others(now):
             return _LISTENING
-        cut_off = _CUT_OFF if self._promises.cut_off else ""
+        cut_off = _CUT_OFF if self.promises.cut_off else ""
         return self._checks.refusal(now, fix.position, self.track.frame) or cut_off
 
     def command(self, command: Command, now: float, by_name: bool = False) -> str:
@@ -151,7 +159,7 @@ class Controller:
             machine.handle(Cause.CLEARED, now, "")
             machine.handle(Cause.GO, now, why)
             self._free_at = now
-        elif machine.phase in _DOWN:
+        elif machine.down:
             self._trust()
             height = self._height(now) + self._ground
             may_hover = machine.phase is Phase.UNKNOWN and height > self._envelope.ground_tolerance
@@ -165,70 +173,40 @@ class Controller:
         """The velocity to command, in the team's frame; None while it is not in the air."""
         self._now, machine = now, self.machine
         fix = self._locate(now)
-        self._promises.review(now, machine.phase in _DOWN)
+        self.promises.review(now, machine.down)
         self.station.approach.goal = self.agreement.goal
         self._advance(now, fix)
         if fix:
-            self.station.places.update(fix.position, machine.phase in _DOWN)
+            self.station.places.update(fix.position, machine.down)
         command = None
-        if fix and machine.followed and not self.fault and machine.phase not in _DOWN:
+        if fix and machine.followed and not self.fault and not machine.down:
             game, unaided = self.agreement, machine.vehicle is None
             task = Task(
                 machine.phase,
                 self._ground,
                 game.direction,
                 game.members,
-                self._promises.cut_off,
+                self.promises.cut_off,
                 unaided,
                 self._listening.since_start(now),
             )
             around = self._peers.around(now, self._index, fix.position)
-            command = self._steering.step(now, fix, task, around, self._promises.binding)
+            command = self.steering.step(now, fix, task, around, self.promises.binding)
             if command is None:
-                self._distrust(now, _WRONG_ANSWER)
-                self._promises.recall(self._peers.clock.read(now))
+                self._distrust(now, Fault("it does not answer its commands", obeys=False))
+                self.promises.recall(self._peers.clock.read(now))
         if command is None:
-            self._steering.phase = None
+            self.steering.phase = None
             command = self._open_loop(now)
             if machine.vehicle is not VehicleState.UNKNOWN:  # else it is left alone, as in a stall
                 self.track.steer(now, command if machine.followed else None)
         else:
-            self.track.steer(now, self._steering.verdict.velocity)
+            self.track.steer(now, self.steering.verdict.velocity)
         landing = machine.phase is Phase.LANDING
         aloft = self._height(now) > (self._envelope.ground_tolerance if landing else AIRBORNE)
-        self.track.in_flight = aloft and machine.followed and machine.phase not in _DOWN
+        self.track.in_flight = aloft and machine.followed and not machine.down
         self.trouble.note(self._hindrance(now, fix), machine.line if machine.since == now else "")
         return command
-
-    def motion(self, now: float) -> VehicleMotion:
-        """What to tell the other robots after a step, short of the `claim`."""
-        track, fix = self.track, self.track.reckoned(now)
-        return VehicleMotion(
-            fix.position - track.jump,
-            fix.velocity,
-            _NO_CLAIM,
-            track.fix(now) is not None,
-            self.machine.phase in _DOWN,
-            fix.position if self.fault or track.jumped else None,
-            track.frame,
-            self.station.report if self._steering.phase is Phase.FLYING else None,
-            self.station.places.taken,
-        )
-
-    def hurried(self, now: float) -> bool:
-        """Whether it needs a new claim soon, or its vehicle is not steered and may go anywhere."""
-        promises, fix = self._promises, self.track.reckoned(now)
-        if self._steering.phase:
-            return promises.overdue or promises.outgrown(fix, self._steering.verdict.proposal)
-        return promises.overdue or self.machine.phase not in _DOWN or promises.outgrown(fix, ZERO)
-
-    def claim(self, now: float, stamp: int) -> AirspaceClaim:
-        """Make a claim, for the beacon with that stamp."""
-        promises, fix = self._promises, self.track.reckoned(now)
-        if self._steering.phase:
-            return promises.claim(now, stamp, fix, self._steering.verdict.proposal)
-        located = self.track.fix(now) and not (self.fault or self.track.jumped)
-        return promises.follow(stamp, fix) if located else promises.repeat(stamp, fix)
 
     @property
     def _planar(self) -> bool:
@@ -242,13 +220,14 @@ class Controller:
         """Its own fix. Without an autopilot, the height shows where a new robot has started."""
         machine, safety, fix = self.machine, self._envelope.safety, self.track.fix(now)
         # Where only its height can tell, a jump must not put a robot on the ground.
-        standing = _DOWN if machine.vehicle else (Phase.GROUNDED,)
-        if machine.phase in standing and not self.fault:
+        standing = machine.down if machine.vehicle else machine.phase is Phase.GROUNDED
+        if standing and not self.fault:
             if not (self.track.jumped and self._peers.anyone_aloft):  # who must allow for both
                 self.track.jump = ZERO  # on the ground it may have been moved
         elif self.track.jumped and not self.fault:
-            self._distrust(now, f"its position jumped by {length(self.track.jump):.1f} m")
-        if fix and machine.phase in _DOWN and machine.vehicle is None:
+            jumped = f"its position jumped by {length(self.track.jump):.1f} m"
+            self._distrust(now, Fault(jumped, obeys=True))
+        if fix and machine.down and machine.vehicle is None:
             height = float(fix.position[2] - self.track.jump[2])
             aloft = max(self._envelope.ground_tolerance, safety.floor + safety.margin)
             rises_to = height + max(fix.velocity[2], 0.0) * safety.lag
@@ -263,11 +242,11 @@ class Controller:
         return fix
 
     def _trust(self) -> None:
-        self.fault, self.track.jump = "", ZERO
+        self.fault, self.track.jump = None, ZERO
 
-    def _distrust(self, now: float, fault: str) -> None:
+    def _distrust(self, now: float, fault: Fault) -> None:
         self.fault = fault
-        self.machine.handle(Cause.FAULT, now, fault, warning=True)
+        self.machine.handle(Cause.FAULT, now, fault.text, warning=True)
 
     def _hold(self, now: float, why: str, warning: bool = False) -> None:
         """A vehicle that is at the ground, or would come to rest there, does not hover."""
@@ -279,13 +258,13 @@ class Controller:
     def _advance(self, now: float, fix: Fix | None) -> None:
         machine, limit = self.machine, self._envelope.safety.land_when_cut_off
         if self.fault:
-            machine.handle(Cause.FAULT, now, self.fault, warning=True)
-        if machine.phase in _DOWN or (self.agreement.may_fly and not self._promises.cut_off):
+            machine.handle(Cause.FAULT, now, self.fault.text, warning=True)
+        if machine.down or (self.agreement.may_fly and not self.promises.cut_off):
             self._in_touch_at = now
         elif limit and now - self._in_touch_at > limit:
             machine.handle(Cause.LAND, now, f"it has been cut off for {limit:g} s", warning=True)
         hovers = machine.phase in (Phase.HOLDING, Phase.FLYING, Phase.PAUSED) and not self._planar
-        unsteered = self._steering.idle_for(now) > _SHORT_PAUSE and machine.vehicle is None
+        unsteered = self.steering.idle_for(now) > _SHORT_PAUSE and machine.vehicle is None
         if hovers and unsteered and fix and self._height(now) < AIRBORNE:
             machine.handle(Cause.LAND, now, "its vehicle has come down by itself", warning=True)
         if machine.phase is Phase.TAKING_OFF:
@@ -300,10 +279,10 @@ class Controller:
             self._advance_landing(now, fix)
 
     def _advance_takeoff(self, now: float, fix: Fix | None) -> None:
-        machine, steering = self.machine, self._steering
+        machine, steering = self.machine, self.steering
         if now - self._free_at > _SHORT_PAUSE:
             self._hold(now, "its take-off was interrupted", warning=True)
-        elif not machine.followed or (fix and not self._promises.cut_off):
+        elif not machine.followed or (fix and not self.promises.cut_off):
             self._free_at = now
         if not (fix and steering.phase is machine.phase is Phase.TAKING_OFF):
             return
@@ -327,7 +306,7 @@ class Controller:
         if self._planar:
             self.machine.handle(Cause.DOWN, now, "it has landed")
         elif fix:
-            height, steering = self._height(now), self._steering
+            height, steering = self._height(now), self.steering
             aloft = height > AIRBORNE or length(fix.velocity * LEVEL) > _SLIDING
             held_up = aloft and (steering.gave_way(now) or self.guidance.sidestepping)
             pressing = bool(self.fault) or (steering.descending and not held_up)
@@ -337,7 +316,7 @@ class Controller:
                 self.machine.handle(Cause.DOWN, now, "it has landed")
             elif self.fault and height - self._lowest > self._envelope.max_gust * _WRONG_WAY:
                 self.machine.handle(Cause.HOLD, now, "it climbs when told to descend", warning=True)
-                self.machine.handle(Cause.FAULT, now, self.fault, warning=True)
+                self.machine.handle(Cause.FAULT, now, self.fault.text, warning=True)
 
     def _team_flies(self, now: float) -> bool:
         reports, fresh = self._peers.reports.items(), self._envelope.fresh_for
@@ -345,11 +324,11 @@ class Controller:
 
     def _open_loop(self, now: float) -> Array | None:
         """Stop, or come straight down: a landing must work even without odometry."""
-        if self.machine.phase in _DOWN:
-            rolling = self._planar and self._steering.idle_for(now) < self._envelope.fresh_for
+        if self.machine.down:
+            rolling = self._planar and self.steering.idle_for(now) < self._envelope.fresh_for
             return ZERO if rolling else None
         if self.machine.phase is Phase.LANDING and not self._planar:
-            if self.fault == _WRONG_ANSWER and not self.track.fix(now):
+            if self.fault and not self.fault.obeys and not self.track.fix(now):
                 return None  # nothing would show it going the wrong way: its own failsafe lands it
             return UP * -min(self._flight.descent_speed, self._envelope.top_speed)
         return ZERO
@@ -357,11 +336,13 @@ class Controller:
     def _why_stopped(self, fix: Fix | None) -> str:
         if self.machine.vehicle is VehicleState.UNKNOWN:
             return self.machine.about_vehicle("is not heard")
-        return self.fault or ("" if fix else self.track.why_stale)
+        if self.fault:
+            return self.fault.text
+        return "" if fix else self.track.why_stale
 
     def _why_not_fly(self) -> str:
         agreement = self.agreement
-        if self._promises.cut_off or not agreement.may_fly:
+        if self.promises.cut_off or not agreement.may_fly:
             return _CUT_OFF
         if agreement.direction is None or not math.isfinite(length(agreement.direction)):
             return agreement.problem or "it has no direction yet"
@@ -369,7 +350,7 @@ class Controller:
 
     def _hindrance(self, now: float, fix: Fix | None) -> str:
         phase = self.machine.phase
-        if phase in _DOWN:
+        if self.machine.down:
             return ""
         if phase is Phase.PILOTED:
             return self.machine.refusal(Command.GO)
@@ -377,7 +358,7 @@ class Controller:
             return f"{'landing blind' if phase is Phase.LANDING else 'stopped'}: {why}"
         if phase is Phase.PAUSED and (why := self._why_not_fly()):
             return f"stopped: {why}"
-        if why := self.trouble.of_giving_way(now, self._steering.giving_way):
+        if why := self.trouble.of_giving_way(now, self.steering.giving_way):
             return why
         if phase is Phase.LANDING and self._touchdown.stalled:
             return "its descent has stalled higher than flight.ground_tolerance"

@@ -88,6 +88,11 @@ class StateMachine:
         return _MODES[self.phase]
 
     @property
+    def down(self) -> bool:
+        """Whether it is on the ground, or at least not known to be in the air."""
+        return self.phase in (Phase.UNKNOWN, Phase.GROUNDED)
+
+    @property
     def followed(self) -> bool:
         """Whether the vehicle is flying the robot's commands."""
         return self.vehicle in (None, VehicleState.FOLLOWING)
@@ -119,7 +124,7 @@ class StateMachine:
             return self.about_vehicle("is not ready")
         if self.phase is Phase.LANDING:
             return "it is landing"
-        if command is Command.GO and self.phase in (Phase.UNKNOWN, Phase.GROUNDED):
+        if command is Command.GO and self.down:
             return "it has not taken off"
         if command is Command.GO and self.phase is Phase.TAKING_OFF:
             return "it is still taking off"

@@ -14,6 +14,7 @@ import numpy as np
 
 from qng_ros.flight.controller import Controller
 from qng_ros.flight.messages import TICK, RobotState, TeamCommand, VehicleMotion, write_state
+from qng_ros.robot.announcing import make_claim, motion_of, needs_claim
 from qng_ros.robot.traffic import Traffic
 from qng_ros.team import Team
 
@@ -42,18 +43,20 @@ class StateSender:
             del traffic.recovering[index]
         recovering, missing = index in traffic.recovering, traffic.missing(now)
         stamp = max(peers.clock.read(now) // TICK * TICK, (last.stamp if last else 0) + TICK)
-        motion = self._controller.motion(now)
+        claim = last.motion.claim if last else make_claim(self._controller, now, stamp)
+        motion = motion_of(self._controller, now, claim)
         gist = _gist(motion), command, recovering, (missing & traffic.listening).tobytes()
-        if last is None or self._beacon_due(now, stamp, last.claimed, gist, motion):
-            claimed, claim = stamp, self._controller.claim(now, stamp)
+        claimed = last.claimed if last else stamp
+        if last and self._beacon_due(now, stamp, claimed, gist, motion):
+            claimed = stamp
+            motion = motion._replace(claim=make_claim(self._controller, now, stamp))
+        if claimed == stamp:
             self._beacon_at, self._told = now, gist
-        else:
-            claimed, claim = last.claimed, last.motion.claim
         state = RobotState(
             index,
             stamp,
             claimed,
-            motion._replace(claim=claim),
+            motion,
             table.held.copy(),
             frozenset(missing.nonzero()[0].tolist()),
             command,
@@ -77,7 +80,7 @@ class StateSender:
             gist != self._told
             or (motion.report and motion.report.need)
             or self._is_missed(now)
-            or self._controller.hurried(now)
+            or needs_claim(self._controller, now)
         )
 
     def _may_hurry(self, now: float, last: float) -> bool:

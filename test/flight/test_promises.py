@@ -38,10 +38,10 @@ def test_a_vehicle_stays_in_the_last_claim_that_was_heard(end, speed, lag):
 
 def test_a_robot_that_stays_cut_off_remembers_a_bounded_number_of_claims():
     flight = hovering(SPOTS)
-    assert len(flight.controllers[0]._promises.binding) < 5
+    assert len(flight.controllers[0].promises.binding) < 5
     isolate(flight, 0)
     flight.run(15)
-    assert len(flight.controllers[0]._promises.binding) < 40
+    assert len(flight.controllers[0].promises.binding) < 40
 
 
 def test_a_point_within_the_walls_is_within_the_claims():

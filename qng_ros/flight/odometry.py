@@ -87,7 +87,8 @@ class VehicleTrack:
         self._reckoning = -math.inf, Fix(ZERO, ZERO)
         self._command: Array | None = None
         self._commanded_at = -math.inf
-        self._steered = self._interrupted = False  # since the last message
+        self._steered = False  # ever since the last message
+        self._left_with: Array | None = None  # the command, if it has been left alone since then
         self._coasting_time = envelope.coasting_time
         self._period = 0.0  # the usual time between messages
         self._fault = ""
@@ -118,7 +119,7 @@ class VehicleTrack:
             self._period += 0.2 * (
                 min(abs(latest.time - self.measured_at), self._timeout) - self._period
             )
-            self._steered, self._interrupted = self._command is not None, False
+            self._steered, self._left_with = self._command is not None, None
             self.known, self.measured_at, self.frame = True, latest.time, sample.frame
             self._reckoning = latest.time, Fix(latest.position, latest.velocity)
         return not self._fault
@@ -147,8 +148,12 @@ class VehicleTrack:
         if velocity is not None:
             self._reckoning = now, self.reckoned(now)
         self._steered &= velocity is not None
-        self._interrupted |= now - self._commanded_at > _LONGEST_STEP
+        self._note_silence(now)
         self._command, self._commanded_at = velocity, now
+
+    def _note_silence(self, now: float) -> None:
+        if self._left_with is None and now - self._commanded_at > _LONGEST_STEP:
+            self._left_with = self._command
 
     def _take(self, now: float, sample: OdometrySample) -> str:
         """Update the filter, or say what is wrong with the message."""
@@ -225,11 +230,14 @@ class VehicleTrack:
             return None
         start, reckoned = self._filter.position, self.reckoned(now)
         rest = reckoned.position + self._braking.run_on(reckoned.velocity)
-        if self._interrupted or now - self._commanded_at > _LONGEST_STEP:
-            # Left alone, a vehicle coasts and stops, and its own failsafe may land it.
-            rest = rest + self._filter.velocity * self._coasting_time
-            sunk = UP * min(position[2] - min(start[2], rest[2]), 0.0)
-            position = position - sunk
-        offset = position - on_segment(position, start, rest)
-        allowed = self._tolerance(0.1) + 0.3 * length(rest - start)  # the way may have been curved
+        end = rest
+        self._note_silence(now)
+        if self._left_with is not None:
+            # Left alone, a vehicle flies its last command and stops, and its failsafe may land it.
+            end = rest + self._left_with * self._coasting_time
+            position = position - UP * min(position[2] - min(start[2], rest[2], end[2]), 0.0)
+        legs = (start, rest), (rest, end), (start, end)
+        offset = min((position - on_segment(position, *leg) for leg in legs), key=length)
+        flown = length(rest - start) + length(end - rest)
+        allowed = self._tolerance(0.1) + 0.3 * flown  # the way may have been curved
         return offset if length(offset) > allowed else None

@@ -127,7 +127,7 @@ class Steering:
         short = self.idle_for(now) < _SHORT_GAP and phase is not Phase.TAKING_OFF
         velocity = limited(fix.velocity, self._envelope.top_speed)
         self.verdict = Verdict(velocity, velocity, None)
-        self._observer.restart(velocity, self._observer.drift if short else ZERO)
+        self._observer.restart(velocity, short)
         self._monitor.restart(now, velocity, short)
         self.phase = phase if short and phase is self._last[1] is Phase.HOLDING else None
         if self.phase:

@@ -9,6 +9,9 @@ from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, limited
 from qng_ros.team.angles import Array
 
 _LEARNING_RATE = 0.6  # times the position gain; quicker, and a vehicle with dead time swings
+_HEAD_START = 4.0  # times as much again, while the level wind is unknown
+_FIRST_LOOK = 2.0  # seconds of steady flight in which the head start falls to 1/e
+_STEADY = 0.6  # m/s between command and model, at which a surprise is half put down to the model
 _STILL = 0.15  # m/s
 _MOST_DRIFT = 0.75  # of the top speed; the rest is kept for steering
 
@@ -17,6 +20,7 @@ class DriftObserver:
     """A disturbance observer: drift is the measured velocity less what the commands explain.
 
     It models the commands really sent, so nothing winds up while safety holds the robot back.
+    Like a Kalman filter it learns fastest at first, before the wind has carried the vehicle far.
     """
 
     def __init__(self, envelope: Envelope, position_gain: float) -> None:
@@ -25,6 +29,7 @@ class DriftObserver:
         self._top_speed = envelope.top_speed
         self._rate = _LEARNING_RATE * position_gain
         self.drift = ZERO
+        self._unknown = 1.0  # falls to zero as the wind is learnt
         self._commanded = ZERO  # the model's velocity without drift
         self.sent = ZERO  # the last command
 
@@ -33,10 +38,11 @@ class DriftObserver:
         """The model's velocity over the ground: smoother than the measured one."""
         return self._commanded + self.drift
 
-    def restart(self, velocity: Array, drift: Array) -> None:
+    def restart(self, velocity: Array, same_wind: bool) -> None:
         """Take over a vehicle that was not following us."""
-        self.drift = drift
-        self._commanded = self.sent = velocity - drift
+        if not same_wind:
+            self.drift, self._unknown = ZERO, 1.0
+        self._commanded = self.sent = velocity - self.drift
 
     def learn(self, elapsed: float, measured: Array, climbing_freely: bool) -> None:
         """Advance the model. Where the ground may hold the vehicle, learn no vertical drift.
@@ -46,7 +52,11 @@ class DriftObserver:
         """
         change = (self.sent - self._commanded) * -math.expm1(-elapsed / self._lag)
         self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
-        surprise = (measured - self.velocity) * -math.expm1(-self._rate * elapsed)
+        steady = climbing_freely / (1 + (length(self.sent - self._commanded) / _STEADY) ** 2)
+        self._unknown *= math.exp(-steady * elapsed / _FIRST_LOOK)
+        level_rate = self._rate * (1 + _HEAD_START * self._unknown * steady)
+        shares = [-math.expm1(-rate * elapsed) for rate in (level_rate, level_rate, self._rate)]
+        surprise = (measured - self.velocity) * shares
         if length(measured) < _STILL and length(self.velocity * LEVEL) > 2 * _STILL:
             surprise = surprise * UP
         drift = self.drift + (surprise if climbing_freely else surprise * LEVEL)

@@ -48,7 +48,7 @@ def test_robots_that_are_not_linked_meet_and_pass(subscribing_time):
     flight.command(Command.GO, [0, 10])
     assert flight.run(6, until=lambda: 10 in listening(flight, 0)[1])
     assert flight.run(20, until=lambda: flight.vehicles.positions[0, 0] > 30)
-    assert 1 < flight.least_distance() < 5
+    assert 1 < flight.least_distance() < 6
     flight.run(4)
     assert 10 not in listening(flight, 0)[1]
 

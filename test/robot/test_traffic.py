@@ -117,7 +117,7 @@ def test_a_robot_that_comes_back_to_a_team_that_has_finished_stays_where_it_is()
     flight = playing(case("radio-cut", flight={"distance": 15, "at_end": "hold"}))
     flight.run(2)
     isolate(flight, 0)
-    flight.run(10)
+    assert flight.run(20, until=lambda: flight.modes == {Mode.HOLDING})
     flight.radio.cut.clear()
     assert np.abs(travel(flight, 8)[0]).max() < 0.5
     assert said(flight, "r0: holding: its team is not flying")

@@ -30,6 +30,7 @@ class Opening:
         self._farthest = float(np.linalg.norm(spread, axis=1).max())
         self._speed = min(envelope.correction_speed, envelope.clearance / _OPENING_TIME)
         self._opened = Cruise(envelope, speed, places + spread, flying) if self._growth else None
+        self._alone = Cruise(envelope, speed, ZERO[None], [])
 
     def step(self, elapsed: float, asked: bool, place: Array, shift: Array) -> Array:
         """Open or close a little. Returns how far that has moved a place."""
@@ -38,4 +39,6 @@ class Opening:
         change = self._speed * elapsed / self._farthest
         self.share = min(max(self.share + (change if asked else -change), 0.0), 1.0)
         off_the_fence = limited(self._opened.fit(shift) - shift, 2 * self._farthest)
-        return ((place - self._centre) * LEVEL * self._growth + off_the_fence) * self.share
+        aside = ((place - self._centre) * LEVEL * self._growth + off_the_fence) * self.share
+        # A robot whose place lay beyond the fence would never get there, nor cease to ask for room.
+        return self._alone.fit(place + shift + aside) - place - shift

@@ -16,7 +16,7 @@ from qng_ros.flight.formation import FormationReport
 from qng_ros.flight.majority import Acknowledgements, TeamClock
 from qng_ros.flight.messages import RobotState
 from qng_ros.flight.odometry import OdometrySample, VehicleTrack
-from qng_ros.flight.vectors import level
+from qng_ros.flight.vectors import ZERO, level
 from qng_ros.team.angles import Array
 
 # A silent robot is taken for dead when its vehicle is heard this often, and for this many seconds.
@@ -32,6 +32,13 @@ class Surroundings(NamedTuple):
     ages: Array  # of those two
     tracked: NDArray[np.bool_]  # whether they are fresh
     claims: list[tuple[int, AirspaceClaim]]  # nearby, of those not both fresh and known to hear us
+
+    def obstacles(self, slower_than: float = math.inf) -> list[AirspaceClaim]:
+        """The claims, and each tracked vehicle as a claim of no size."""
+        slow = self.tracked & (np.linalg.norm(self.velocities, axis=1) < slower_than)
+        spots = map(level, self.positions[slow])
+        vehicles = [AirspaceClaim(spot, spot, 0.0, 0.0) for spot in spots]
+        return vehicles + [claim for _, claim in self.claims]
 
 
 class Peers:
@@ -83,6 +90,9 @@ class Peers:
         sent = now - (self.clock.read(now) - state.stamp) / 1000 if state.relayed else now
         self.states[sender], self.heard_at[sender] = state, sent
         self.known[sender] = self.voters[sender] = True
+        track, _ = self._tracks.pop(sender, (None, 0))
+        if track and track.jumped:  # which a robot that has restarted since cannot know
+            self._suspect.setdefault(sender, self._stopping(self._positions[sender], ZERO, 0.0))
         self._place(sender, sent if motion.located else -np.inf, motion.position, motion.velocity)
         self._claims[sender] = [motion.claim]
         self._rests[sender] = np.inf
@@ -95,7 +105,6 @@ class Peers:
         elif sender in self._suspect:
             self._claims[sender].append(self._suspect[sender])
         self._sound[sender] = motion.located and sender not in self._suspect
-        self._tracks.pop(sender, None)
         self.dead.pop(sender, None)
         self.reports.pop(sender, None)
         if motion.report:

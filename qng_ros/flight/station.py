@@ -15,6 +15,7 @@ from qng_ros.flight.passing import Passing
 from qng_ros.flight.peers import Peers, Surroundings
 from qng_ros.flight.places import Places
 from qng_ros.flight.vectors import LEVEL, ZERO, in_space, length, level, limited, towards
+from qng_ros.flight.way_out import WayOut
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 from qng_ros.team.formation import fliers, raised_places
@@ -51,7 +52,7 @@ class Station:
         self._shift = self._reported = self._velocity = ZERO  # of the formation
         self._aside = ZERO  # from its place in the closed formation to that in the opened one
         self._moving = ZERO  # the station's velocity
-        self._passing = Passing(envelope)
+        self._passing, self._way_out = Passing(envelope), WayOut(envelope)
 
     @property
     def point(self) -> Array:
@@ -97,6 +98,7 @@ class Station:
             self._shift, self._aside, self.away = rest - self.places.own, ZERO, False
         self._velocity, self.astray, self._passing.need = velocity, self.away, Need.NOTHING
         self.approach.restart(self._shift)
+        self._way_out.forget()
 
     def step(
         self,
@@ -135,12 +137,15 @@ class Station:
     ) -> tuple[Array, bool]:
         """From the robot to its station, turned to lead past what is in the way.
 
-        The flag says that the way leads round a keep-out or a corner of the fence.
+        The flag says that the way leads round something that stands still, such as a keep-out.
         """
         error, route = (self.point - rest) * (LEVEL if self.planar else 1.0), self._route
         way, rounding = level(error), False
         if not self.away or abs(way) < self._envelope.off_station:
             self._passing.need = Need.NOTHING
+            self._way_out.forget()
+        elif planned := self._way_out.way(elapsed, level(rest), level(self.point), around):
+            way, rounding = planned, True
         else:
             heading = route.to(level(rest), level(self.point), way / abs(way)) if route else 0j
             if route and route.rounding:
@@ -181,7 +186,8 @@ class Station:
     def _open(self, elapsed: float, need: Need) -> Array:
         before, asked = self._aside, need is Need.ROOM
         self._aside = self._opening.step(elapsed, asked, self.places.own, self._shift)
-        return (self._aside - before) / elapsed if elapsed else ZERO
+        moved = limited(self._aside - before, self._envelope.top_speed * elapsed)
+        return moved / elapsed if elapsed else ZERO
 
     def _cruising(self, elapsed: float, direction: Array, need: Need) -> Array:
         flight, shift, cruise = self._flight, self._shift, self._cruise

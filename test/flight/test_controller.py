@@ -11,6 +11,7 @@ from qng_ros.flight.modes import Command, Mode, VehicleState
 from qng_ros.flight.response import ResponseMonitor
 from support.flights import (
     CALM,
+    HOVERS,
     Flight,
     case,
     highest,
@@ -326,3 +327,42 @@ def test_a_long_timeout_does_not_fly_a_drone_blind():
     flight.run(3)
     flight.lose_odometry(0)
     assert travel(flight, 8)[0, 0] < 2
+
+
+def test_a_stall_in_a_sharp_turn_is_no_jump():
+    coasts = {"vehicle": {"timeout": 1.0}, "simulation": {"command_timeout": 1.0, **HOVERS}}
+    flight = under_way(APART, flight={"speed": 2}, safety={"max_acceleration": 4}, **coasts)
+    flight.run(5)
+    flight.point(towards(135))
+    flight.run(0.8)
+    flight.pause(0, 5)
+    flight.run(8)
+    assert not said(flight, "jumped")
+
+
+@pytest.mark.parametrize("restarts", [True, False])
+def test_a_robot_that_takes_its_vehicle_back_in_wind_soon_holds_it(restarts):
+    weather = {**CALM, **HOVERS, "wind": [0.6, 0, 0], "lag": 0.6}
+    flight = hovering(APART, latency=0.1, simulation=weather)
+    flight.run(8)
+    flight.kill(0) if restarts else flight.pause(0, 3)
+    flight.run(3)
+    if restarts:
+        flight.start(0)
+    since = len(flight.track)
+    flight.run(10)
+    assert np.ptp(np.array(flight.track)[since:, 0, 0]) < 0.4
+
+
+def test_the_others_remember_a_jump_that_came_while_the_robot_was_dead():
+    flight = hovering([(6, 0), (0, 0), (0, -5)], simulation=HOVERS)
+    flight.kill(0)
+    flight.run(3)
+    flight.odometry_faults[0] = shifted([0, 12, 0])
+    flight.run(1)
+    flight.start(0)
+    flight.run(2)
+    flight.point(towards(0))
+    flight.command(Command.GO, [1, 2])
+    assert travel(flight, 16)[1:, 0].min() > 14
+    assert flight.least_distance() > 1

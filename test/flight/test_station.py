@@ -6,6 +6,7 @@ import pytest
 from qng_ros.flight.modes import Command, Mode
 from qng_ros.team import load_team
 from support.flights import (
+    HOVERS,
     Flight,
     case,
     formation_error,
@@ -17,7 +18,6 @@ from support.flights import (
     under_way,
 )
 
-HOVERS = {"land_after": 100}  # a vehicle whose robot has died
 GRID = [(2 * east, 2 * north) for east in range(3) for north in range(3)]
 
 
@@ -190,3 +190,30 @@ def test_a_team_that_holds_while_a_latecomer_takes_off_keeps_its_progress():
     flight.command(Command.HOLD)
     assert landed(set_off(flight), 30)
     assert flight.vehicles.positions.mean(axis=0)[0] == pytest.approx(10.5, abs=1)
+
+
+@pytest.mark.parametrize("keep_out", [[], [{"centre": [0, 9], "radius": 0.5}]])
+def test_a_formation_closes_again_in_a_field_too_narrow_to_open_in(keep_out):
+    ring = [(1.8 * np.cos(a), 1.8 * np.sin(a)) for a in np.arange(8) * np.pi / 4]
+    fence = {"polygon": [[-3, -12], [3, -12], [3, 12], [-3, 12]], "keep_out": keep_out}
+    team = make_team(ring, safety={"fence": fence, "ceiling": 3})
+    flight = set_off(put_down(team, team.positions[[4, 1, 2, 3, 0, 5, 6, 7]]))
+    assert formed(flight, 40)
+    assert flight.least_distance() > 1
+
+
+def test_a_robot_finds_the_way_out_of_a_pocket_of_claims_and_a_keep_out():
+    pocket = [(3, 0), (2.5, 1.8), (0.7, 2.4), (2.5, -1.8)]
+    wall = {"polygon": [[-2, -3.2], [2, -3.2], [2, -2.4], [-2, -2.4]]}
+    safety = {"ceiling": 2.6, "fence": {"east": [-12, 12], "keep_out": [wall]}}
+    friends = [(10, 4), (10, -4), (10, 8), (10, -8)]
+    team = make_team([(10, 0), *friends, *pocket], safety=safety, simulation=HOVERS)
+    flight = put_down(team, [(0, 0), *friends, *pocket])
+    assert flight.take_off()
+    for robot in range(5, 9):
+        flight.kill(robot)
+        flight.lose_odometry(robot)
+    flight.point(towards(0))
+    flight.command(Command.GO, range(5))
+    assert flight.run(35, until=lambda: flight.vehicles.positions[0, 0] > 7)
+    assert flight.least_distance() > 1

@@ -18,6 +18,7 @@ from support import DATA
 TRIANGLE = [(2, 0), (-1, 2), (-1, -2)]
 COLUMN = [(0, 0), (-2, 0), (-4, 0)]  # one behind another, flying east
 CALM = {"wind": [0, 0, 0], "gust": 0, "position_noise": 0, "velocity_noise": 0}
+HOVERS = {"land_after": 100}  # a vehicle whose robot has died
 
 
 def team_text(spots=TRIANGLE, network="complete", each=None, **sections):

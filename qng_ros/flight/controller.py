@@ -228,7 +228,9 @@ class Controller:
             jumped = f"its position jumped by {length(self.track.jump):.1f} m"
             self._distrust(now, Fault(jumped, obeys=True))
         if fix and machine.down and machine.vehicle is None:
-            height = float(fix.position[2] - self.track.jump[2])
+            # Until a touchdown has shown which is right, either height of a jump may be true.
+            rise = self.track.jump[2]
+            height = float(fix.position[2] - (rise if self._touchdown.happened else min(rise, 0.0)))
             aloft = max(self._envelope.ground_tolerance, safety.floor + safety.margin)
             rises_to = height + max(fix.velocity[2], 0.0) * safety.lag
             if self._planar or rises_to < self._stood + NEAR_GROUND:

@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from qng_ros.flight.claims import AirspaceClaim
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.peers import Surroundings
 from qng_ros.flight.vectors import in_space, length, level
@@ -50,6 +49,7 @@ class Touchdown:
         self._progress = 0.1 * descent_speed  # metres
         self._tolerance = tolerance
         self._mark = -math.inf, math.inf  # the time and height of its last movement
+        self._highest = math.inf  # while it stands still, so that noise cannot pass for the ground
         self._checked_at = -math.inf
 
     def check(self, now: float, height: float, pressing: bool) -> bool:
@@ -58,10 +58,11 @@ class Touchdown:
         watched, self._checked_at = now - self._checked_at < _LONGEST_GAP, now
         if not (pressing and watched) or abs(height - marked) > self._progress:
             since, _ = self._mark = now, height
+        self._highest = max(self._highest, height) if now - since > _PATIENCE_NEAR else height
         still = now - since >= (
             _PATIENCE_NEAR if abs(height) < NEAR_GROUND else _PATIENCE_ELSEWHERE
         )
-        self.stalled = still and height > self._tolerance
+        self.stalled = still and self._highest > self._tolerance
         self.happened |= (down := still and not self.stalled)
         return down
 
@@ -71,10 +72,7 @@ def clear_spot(envelope: Envelope, around: Surroundings, spot: Array) -> Array |
 
     One that the robot can fly straight to comes first. Failing that, half the margin will do here.
     """
-    standing = [level(position) for position in around.positions[around.tracked]]
-    taken = [AirspaceClaim(each, each, 0.0, 0.0) for each in standing] + [
-        c for _, c in around.claims
-    ]
+    taken = around.obstacles()
 
     def room(point: Array) -> float:
         return min((abs(c.from_axis(level(point))) - c.radius for c in taken), default=math.inf)

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from qng_ros.flight.modes import Command, Mode, VehicleState
+from qng_ros.flight.vertical import Touchdown
 from support.flights import (
     CALM,
+    HOVERS,
     Flight,
     case,
     highest,
@@ -174,3 +176,24 @@ def test_a_land_brings_down_a_drone_whose_robot_restarted_just_above_the_ground(
     assert flight.run(2, until=lambda: flight.controllers[0].mode is Mode.GROUNDED)
     flight.command(Command.LAND, [0])
     assert flight.controllers[0].mode is Mode.GROUNDED
+
+
+def test_noise_does_not_put_a_stall_just_above_the_tolerance_on_the_ground():
+    touchdown, noise = Touchdown(1.2, tolerance=1.0), np.random.default_rng(0).normal(0, 0.01, 600)
+    assert not any(touchdown.check(k / 10, 1.01 + each, True) for k, each in enumerate(noise))
+    assert touchdown.stalled
+
+
+def test_a_restarted_robot_whose_first_odometry_is_zero_does_not_stay_grounded():
+    flight = hovering(simulation=HOVERS)
+    flight.odometry_faults[0] = lambda sample: sample._replace(position=sample.position * [1, 1, 0])
+    flight.start(0)
+    flight.run(0.3)
+    flight.odometry_faults.clear()
+    flight.run(3)
+    assert flight.controllers[0].mode is Mode.UNKNOWN
+    flight.command(Command.LAND, [0])
+    assert flight.run(12, until=lambda: flight.controllers[0].mode is Mode.GROUNDED)
+    flight.run(1)
+    assert flight.controllers[0].mode is Mode.GROUNDED
+    assert flight.vehicles.positions[0, 2] == 0

@@ -61,8 +61,8 @@ class Survivable:
             return "a vehicle strays unheard"
         return self.why_not_lose(robot)
 
-    def lose(self, robot, call, *arguments, strays=False):
-        """Take a vehicle out of its robot's control."""
+    def lose(self, robot, call, *arguments, strays=False, unless=str):
+        """Take a vehicle out of its robot's control. ``unless`` may give a reason to wait."""
 
         def begin():
             self.lost_control[robot] = self.world.now
@@ -71,7 +71,7 @@ class Survivable:
             call(*arguments)
 
         why_not = self.why_not_stray if strays else self.why_not_lose
-        self.when_survivable(lambda: why_not(robot), begin)
+        self.when_survivable(lambda: unless() or why_not(robot), begin)
 
     def while_dormant(self, robot, fault):
         """Wrong axes show only when a vehicle moves. Until it does, it must keep its room."""
@@ -90,9 +90,23 @@ class Survivable:
         self.lose(robot, self.world.kill, robot)
 
     def restart(self, robot, reading=None, team=None):
-        start = lambda: self.lose(robot, self.world.start, robot, reading, team)  # noqa: E731
-        self.restarted.add(robot)
-        self.when_survivable(lambda: STARTS_WRONG * (robot in self.unsound), start)
+        world = self.world
+
+        def starts_wrong():
+            faulty = {*world.odometry_faults, *world.vehicle_faults, *world.pilots}
+            return STARTS_WRONG * (robot in faulty)
+
+        def start():
+            self.restarted.add(robot)
+            self.unsound |= {robot} if team else set()
+            world.start(robot, reading, team)
+
+        self.lose(robot, start, unless=starts_wrong)
+
+    def is_new(self, robot, learnt):
+        """A reason, if a robot has started and its track has not yet ``learnt`` the odometry."""
+        running = self.world.robots.get(robot)
+        return STARTS_WRONG if running and not learnt(running.controller.track) else ""
 
     def sever(self, links):
         def why_not():

@@ -9,6 +9,10 @@ from qng_ros.flight.modes import Mode
 from qng_ros.simulation.radio import OPERATOR
 
 
+def silence(_):
+    """The fault of odometry that does not come at all."""
+
+
 class Operating:
     """Mixed into a schedule that has `world`, `robots`, `unsound` and `restarted`."""
 
@@ -27,9 +31,14 @@ class Operating:
         """The sound robots that hear, and are heard by, the operator and most of the team."""
         running, cut = self.world.robots, self.world.radio.cut
         sound = running.keys() - self.unsound
+        # A restarted robot may have acknowledged a claim that nobody else holds. It has no vote
+        # while that claim's robot is unheard, and cannot be seen to be dead.
+        faults, team = self.world.odometry_faults, self.world.team
+        silent = (k for k in self.robots if k not in running or running[k].team is not team)
+        unheard = cut or any(faults.get(k) is silence for k in silent)
         for robot in sound:
             heard = {k for k in sound if not {(robot, k), (k, robot)} & cut}
-            heard -= self.restarted if cut else set()  # these may not have recovered their votes
+            heard -= self.restarted if unheard else set()
             if 2 * len(heard) > len(self.robots) and (OPERATOR, robot) not in cut:
                 yield robot
 

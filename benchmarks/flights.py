@@ -3,12 +3,13 @@
 import itertools
 import math
 from collections import deque
+from functools import partial
 from random import Random
 
 import numpy as np
 from flight_checks import OFF_THE_GROUND, breaches, has_room_to_reorder, least_room
-from flight_limits import STARTS_WRONG, Survivable
-from flight_operator import Operating
+from flight_limits import Survivable
+from flight_operator import Operating, silence
 from flight_teams import random_team
 from schedules import FAULTS, Outcome, Schedule, garble
 from scipy.spatial.transform import Rotation
@@ -151,28 +152,27 @@ class FlightSchedule(Operating, Survivable, Schedule):
     def has_another_team_file(self, robot, moment):
         text = self.world.team.text.replace('"noise_deg": 4', f'"noise_deg": {5 + robot}')
         self.at(moment, self.restart, robot, self.reading(), parse_team(text))
-        self.at(moment, self.unsound.add, robot)
 
     # Odometry and vehicle
 
-    def _spoil(self, faults, robot, moment, what, fault, strays=False, heals=0.5):
+    def _spoil(self, faults, robot, moment, what, fault, strays=False, unless=str):
         def begin():
             self.world.note(robot, f"[{what}]")
             self.unsound.add(robot)
             faults[robot] = fault
-            if self.draw.random() < heals:
+            if self.draw.random() < 0.5:
                 self.at(self.later(self.world.now), faults.pop, robot, None)
             if strays:
                 self.while_dormant(robot, fault)
 
-        self.at(moment, lambda: self.lose(robot, begin, strays=strays))
+        self.at(moment, lambda: self.lose(robot, begin, strays=strays, unless=unless))
 
-    def _blind(self, robot, moment, what, fault):
-        self._spoil(self.world.odometry_faults, robot, moment, what, fault)
+    def _blind(self, robot, moment, what, fault, unless=str):
+        self._spoil(self.world.odometry_faults, robot, moment, what, fault, unless=unless)
 
     def odometry_stops(self, robot, moment):
         nonsense = lambda sample: sample._replace(position=sample.position * math.nan)  # noqa: E731
-        self._blind(robot, moment, "no odometry", self.draw.choice([nonsense, lambda _: None]))
+        self._blind(robot, moment, "no odometry", self.draw.choice([nonsense, silence]))
 
     def odometry_freezes(self, robot, moment):
         first, restamped = {}, self.draw.random() < 0.5
@@ -190,23 +190,15 @@ class FlightSchedule(Operating, Survivable, Schedule):
             queue.append(sample)
             return queue[0] if len(queue) == queue.maxlen else None
 
-        def why_not():
-            running = self.world.robots.get(robot)
-            new = running and running.controller.track._clock._known == math.inf
-            return STARTS_WRONG if new else ""
-
-        def begin():
-            self._blind(robot, self.world.now, "old odometry", fault)
-
-        self.at(max(moment, 2), self.when_survivable, why_not, begin)
+        new = partial(self.is_new, robot, lambda track: track._clock._known < math.inf)
+        self._blind(robot, max(moment, 2), "old odometry", fault, new)
 
     def odometry_jumps(self, robot, moment):
         way = Rotation.random(random_state=self.draw.getrandbits(31)).apply([1, 0, 0])
         offset = way * self.draw.choice([1.5, 3, 12, 50])
         fault = lambda sample: sample._replace(position=sample.position + offset)  # noqa: E731
-        self._spoil(
-            self.world.odometry_faults, robot, max(moment, 4), f"jump {offset.round(1)}", fault
-        )
+        new = partial(self.is_new, robot, lambda track: track.known)
+        self._blind(robot, max(moment, 4), f"jump {offset.round(1)}", fault, new)
 
     def vehicle_clock_is_set(self, robot, moment):
         step = self.draw.choice([-500, -1, 3, 1e6])

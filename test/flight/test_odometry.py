@@ -131,3 +131,14 @@ def test_a_twist_is_turned_from_the_body_frame():
         expected = Rotation.from_quat(quaternion).apply(vector)
         np.testing.assert_allclose(rotated(tuple(quaternion), vector), expected, atol=1e-12)
     np.testing.assert_array_equal(rotated((0, 0, 0, 0), EAST), EAST)
+
+
+def test_the_way_flown_in_one_stall_excuses_no_jump_in_a_later_gap(track):
+    track.steer(1, 3 * EAST)
+    track.steer(3, 0 * EAST)
+    for now in np.arange(3, 8, 0.05):
+        track.steer(now, 0 * EAST)
+        if now < 5 or now > 7:
+            feed(track, now, now + 0.05, lambda t: EAST * (3.5 + 1.5 * (t > 6)), twist=0 * EAST)
+        assert not track.jumped or now > 7
+    assert track.jumped

@@ -197,3 +197,18 @@ def test_a_restarted_robot_whose_first_odometry_is_zero_does_not_stay_grounded()
     flight.run(1)
     assert flight.controllers[0].mode is Mode.GROUNDED
     assert flight.vehicles.positions[0, 2] == 0
+
+
+@pytest.mark.parametrize("obeys", [True, False])
+def test_a_blind_landing_is_commanded_unless_the_vehicle_has_answered_wrongly(obeys):
+    flight = under_way([(0, 0), (0, 8), (0, -8)], simulation=HOVERS)
+    flight.run(4)
+    if obeys:
+        flight.odometry_faults[0] = shifted([0, 3, 0])
+    else:
+        flight.vehicle_faults[0] = lambda velocity: -velocity
+    flight.run(4)
+    flight.lose_odometry(0)
+    flight.run(1)
+    flight.command(Command.LAND)
+    assert travel(flight, 8)[0, 2] == pytest.approx(-2 * obeys, abs=0.5)

@@ -1,0 +1,46 @@
+"""Learning the wind: quickly at first, and never from a vehicle's own quickness."""
+
+import numpy as np
+import pytest
+
+from qng_ros.flight.envelope import envelope
+from qng_ros.flight.wind import DriftObserver
+from support.flights import make_team
+
+EAST = np.array([1.0, 0, 0])
+
+
+def observer(velocity=0 * EAST):
+    made = DriftObserver(envelope(make_team(safety={"lag": 1.0})), position_gain=1.0)
+    made.restart(velocity, same_wind=False)
+    return made
+
+
+def learn(made, seconds, measured):
+    for _ in range(round(10 * seconds)):
+        made.learn(0.1, measured, climbing_freely=True)
+    return made.drift[0]
+
+
+def test_an_unknown_wind_is_learnt_in_a_second_and_a_gust_is_not():
+    made = observer()
+    assert learn(made, 1, 0.5 * EAST) > 0.45
+    assert learn(made, 20, 0.5 * EAST) == pytest.approx(0.5)
+    assert learn(made, 1, EAST) < 0.75
+
+
+@pytest.mark.parametrize(("same_wind", "most"), [(True, 0.5), (False, 0.0)])
+def test_a_long_gap_makes_the_wind_unknown_again(same_wind, most):
+    made = observer()
+    learn(made, 20, 0.5 * EAST)
+    made.restart(0.5 * EAST * same_wind, same_wind)
+    assert made.drift[0] == pytest.approx(most)
+    assert (learn(made, 1, EAST) > 0.9) != same_wind
+
+
+def test_a_vehicle_that_brakes_sooner_than_the_settings_say_shows_little_wind():
+    made = observer(3 * EAST)
+    made.command(0 * EAST)
+    for step in range(1, 6):
+        made.learn(0.1, 3 * EAST * np.exp(-step / 3), climbing_freely=True)
+    assert abs(made.drift[0]) < 0.4

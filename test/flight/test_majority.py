@@ -80,3 +80,23 @@ def test_the_dead_are_no_votes_but_all_the_living_will_do():
     assert table.agreed(0, everyone(5), {2: 99, 3: 99}) == 0
     assert table.agreed(0, everyone(5), {2: 99, 3: 99, 4: 99}) == 20
     assert table.agreed(0, everyone(5), {2: 99, 3: 99, 4: 15}) == 15
+
+
+def test_a_restarted_robots_acknowledgement_is_no_vote():
+    table = Acknowledgements(3)
+    hear(table, 0, 30, [0] * 3)
+    state = RobotState(1, 31, 31, None, np.array([20, 0, 0]), frozenset(), None, recovering=True)
+    table.hear(state)
+    assert table.agreed(0, everyone(3), {}) == 0
+    table.hear(state._replace(recovering=False))
+    assert table.agreed(0, everyone(3), {}) == 20
+
+
+@pytest.mark.parametrize(("count", "needed"), [(3, 2), (4, 3), (5, 3)])
+def test_a_restarted_robot_recovers_by_a_majority_that_it_is_no_part_of(count, needed):
+    table = Acknowledgements(count)
+    for other in range(1, needed + 1):
+        assert not table.recovered(0, 10, everyone(count), ())
+        hear(table, other, 20, [0] * count)
+        table.agreed(0, everyone(count), {})
+    assert table.recovered(0, 10, everyone(count), ())

@@ -4,9 +4,13 @@ import numpy as np
 import pytest
 
 from qng_ros.flight.claims import AirspaceClaim, all_contain, walls
+from qng_ros.flight.envelope import envelope
 from qng_ros.flight.modes import Command
+from qng_ros.flight.odometry import Fix
+from qng_ros.flight.peers import Peers
+from qng_ros.flight.promises import Promises
 from qng_ros.flight.vectors import level
-from support.flights import CALM, hovering, isolate, towards
+from support.flights import CALM, hovering, isolate, make_team, towards
 
 SPOTS = [(0, 0), (0, 40), (0, -40)]
 
@@ -52,3 +56,20 @@ def test_a_point_within_the_walls_is_within_the_claims():
             inside += 1
             assert all_contain(claims, point)
     assert inside > 50
+
+
+def test_a_claim_holds_the_run_on_of_a_vehicle_that_rises_and_wants_to_sink():
+    limits = envelope(make_team())
+    rising = Fix(np.array([0.0, 0, 2]), np.array([0.0, 0, 1.5]))
+    claim = Promises(limits, Peers(3, limits), 0).claim(0, 10, rising, np.array([0.0, 0, -1]))
+    assert claim.top > 2 + 1.5 * limits.safety.lag
+
+
+def test_after_a_stall_a_robot_is_cut_off_until_it_has_heard_another():
+    flight = hovering([(0, 8 * k) for k in range(21)])  # so large that acknowledgements last long
+    flight.pause(0, 1.7)
+    isolate(flight, 0)
+    flight.run(1.9)
+    assert flight.controllers[0].promises.cut_off
+    flight.radio.cut.clear()
+    assert flight.run(3, until=lambda: not flight.controllers[0].promises.cut_off)

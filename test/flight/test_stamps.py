@@ -19,3 +19,9 @@ def test_our_clocks_lag_does_not_make_later_messages_old_and_a_real_delay_does(o
     ages = [ours(t) - clock.measured_at(t, ours(t)) for t in np.arange(50, 60, 0.05)]
     assert max(ages) < 0.25
     assert all(t + 2 - clock.measured_at(t, t + 2) > 1.8 for t in np.arange(60, 90, 0.05))
+
+
+def test_a_stamp_that_repeats_is_no_news_however_often():
+    clock = SenderClock()
+    assert clock.measured_at(7.0, 50.0) == 50.0
+    assert {clock.measured_at(7.0, 50.0 + k / 100) for k in range(1, 9)} == {None}

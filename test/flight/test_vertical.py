@@ -212,3 +212,9 @@ def test_a_blind_landing_is_commanded_unless_the_vehicle_has_answered_wrongly(ob
     flight.run(1)
     flight.command(Command.LAND)
     assert travel(flight, 8)[0, 2] == pytest.approx(-2 * obeys, abs=0.5)
+
+
+@pytest.mark.parametrize(("height", "patience"), [(0.1, 0.5), (0.6, 3.0)])
+def test_a_touchdown_takes_longer_to_believe_away_from_the_takeoff_height(height, patience):
+    touchdown = Touchdown(0.7, tolerance=1.0)
+    assert next(k / 4 for k in range(40) if touchdown.check(k / 4, height, True)) == patience

@@ -127,8 +127,9 @@ class Controller:
         fix = self.track.fix(now)
         if fix is None:
             return self.track.why_stale
-        if self.fault and not by_name:
-            return f"{self.fault.text}; once that is mended, give the command to it by name"
+        if self.in_doubt and not by_name:
+            fault = self.fault or self._jump
+            return f"{fault.text}; once that is mended, give the command to it by name"
         if command is Command.GO:
             why_not = self.station.ended or self._why_not_fly() or self.agreement.problem
             return why_not or (_LISTENING if self._listening.since_start(now) else "")
@@ -173,7 +174,7 @@ class Controller:
         """The velocity to command, in the team's frame; None while it is not in the air."""
         self._now, machine = now, self.machine
         fix = self._locate(now)
-        self.promises.review(now, machine.down)
+        self.promises.review(now, machine)
         self.station.approach.goal = self.agreement.goal
         self._advance(now, fix)
         if fix:
@@ -212,6 +213,10 @@ class Controller:
     def _planar(self) -> bool:
         return self.guidance.planar
 
+    @property
+    def _jump(self) -> Fault:
+        return Fault(f"its position jumped by {length(self.track.jump):.1f} m", obeys=True)
+
     def _height(self, now: float) -> float:
         """Above where it took off, leaving out any jump."""
         return float(self.track.reckoned(now).position[2] - self.track.jump[2]) - self._ground
@@ -225,8 +230,7 @@ class Controller:
             if not (self.track.jumped and self._peers.anyone_aloft):  # who must allow for both
                 self.track.jump = ZERO  # on the ground it may have been moved
         elif self.track.jumped and not self.fault:
-            jumped = f"its position jumped by {length(self.track.jump):.1f} m"
-            self._distrust(now, Fault(jumped, obeys=True))
+            self._distrust(now, self._jump)
         if fix and machine.down and machine.vehicle is None:
             # Until a touchdown has shown which is right, either height of a jump may be true.
             rise = self.track.jump[2]

@@ -90,8 +90,9 @@ class Acknowledgements:
     ) -> bool:
         """Whether a restarted robot again holds all that it may have voted for.
 
-        It does once it has votes, newer than a stamp, from someone else in every majority.
+        It does once it has votes, newer than a stamp, from someone else in every majority. Those
+        that have restarted too remember nothing, and help only to make up all the living.
         """
         others = set(voters.nonzero()[0].tolist()) - {robot}
         heard = {k for k in others if self._votes[k, k] > since}
-        return 2 * len(heard) > len(others) + 1 or others <= {*heard, *dead}
+        return 2 * len(heard - self._recovering) > len(others) + 1 or others <= {*heard, *dead}

@@ -56,7 +56,7 @@ class Peers:
         self.arrived_at = -math.inf  # when a robot was last heard for the first time
         self.restarted: set[int] = set()  # those that have told of a restart
         self.known = np.zeros(count, dtype=bool)  # by a state or by odometry
-        self.voters = np.zeros(count, dtype=bool)  # whose state has ever been heard
+        self.voters = np.zeros(count, dtype=bool)  # whose state any robot has ever heard
         self.dead: dict[int, int] = {}  # voters, and the stamp of the latest sign that they are
         self._envelope = envelope
         self._table = ClaimTable(count)  # of the claims in the states
@@ -75,6 +75,7 @@ class Peers:
         sender, motion, held = state.sender, state.motion, self.states.get(state.sender)
         if held is None:
             self.arrived_at = now
+            self.voters |= state.acknowledged > 0
         elif state.stamp <= held.stamp or state.claimed < held.claimed:
             return False
         if held is None or state.claimed > held.claimed:

@@ -9,10 +9,13 @@ from __future__ import annotations
 import math
 from collections import deque
 
+import numpy as np
+
 from qng_ros.flight.claims import AirspaceClaim, all_contain, claim_along
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.odometry import Fix
 from qng_ros.flight.peers import Peers
+from qng_ros.flight.state_machine import Phase, StateMachine
 from qng_ros.flight.vectors import length, level
 from qng_ros.team.angles import Array
 
@@ -26,10 +29,15 @@ _TURNING = 0.1  # seconds; the radius grows by the way flown in this time
 
 
 class Promises:
-    """Makes one robot's claims. ``binding`` are those that it must stay in."""
+    """Makes one robot's claims. ``binding`` are those that it must stay in.
+
+    A new robot is ``uninformed``: it may have restarted in a team that it no longer knows of. That
+    ends on the ground, or once it hears every vehicle, or any robot that is not itself recovering.
+    """
 
     def __init__(self, envelope: Envelope, peers: Peers, index: int) -> None:
         self.cut_off = True  # whether no majority has lately heard it
+        self.uninformed = True
         self.overdue = True  # whether the last has taken longer than it should
         self._envelope, self._peers, self._index = envelope, peers, index
         self._made: list[tuple[int, AirspaceClaim]] = []  # each with the stamp of its first message
@@ -45,7 +53,7 @@ class Promises:
         """The claims that a listener may hold."""
         return [claim for _, claim in self._made]
 
-    def review(self, now: float, grounded: bool) -> None:
+    def review(self, now: float, machine: StateMachine) -> None:
         """Let go of the claims that a majority has seen replaced."""
         peers, made = self._peers, self._made
         # While this robot was not running, the others may have taken it for dead and flown on.
@@ -53,9 +61,15 @@ class Promises:
             self._back_at, self.cut_off = now, True
         self._reviewed_at = now
         if self._back_at is not None and (
-            grounded or len(peers.known) == 1 or peers.last_heard(self._index).max() > self._back_at
+            machine.down
+            or len(peers.known) == 1
+            or peers.last_heard(self._index).max() > self._back_at
         ):
             self._back_at = None
+        self.uninformed = self.uninformed and not self._learns_of_the_team(machine.phase)
+        if self.uninformed and not machine.down:
+            self.cut_off = True
+            return
         if self._back_at is not None or not peers.voters[self._index]:
             return
         agreed = peers.acknowledgements.agreed(self._index, peers.voters, peers.dead)
@@ -96,6 +110,14 @@ class Promises:
     def repeat(self, stamp: int, fix: Fix) -> AirspaceClaim:
         """The last claim, which holds a vehicle that was told to stop."""
         return self._made[-1][1] if self._made else self.follow(stamp, fix)
+
+    def _learns_of_the_team(self, phase: Phase) -> bool:
+        peers, index = self._peers, self._index
+        return (
+            phase in (Phase.GROUNDED, Phase.TAKING_OFF)
+            or bool(np.delete(peers.known, index).all())
+            or any(k != index and not state.recovering for k, state in peers.states.items())
+        )
 
     def _ahead(self, fix: Fix, wanted: Array) -> AirspaceClaim:
         envelope, speed = self._envelope, length(wanted)

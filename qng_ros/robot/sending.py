@@ -41,7 +41,8 @@ class StateSender:
         found = traffic.recovering.get(index)
         if found and table.recovered(index, found, peers.voters, peers.dead):
             del traffic.recovering[index]
-        recovering, missing = index in traffic.recovering, traffic.missing(now)
+        recovering = index in traffic.recovering or self._controller.promises.uninformed
+        missing = traffic.missing(now)
         stamp = max(peers.clock.read(now) // TICK * TICK, (last.stamp if last else 0) + TICK)
         claim = last.motion.claim if last else make_claim(self._controller, now, stamp)
         motion = motion_of(self._controller, now, claim)

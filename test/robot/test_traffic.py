@@ -3,16 +3,18 @@
 import numpy as np
 import pytest
 
-from qng_ros.flight.modes import Command, Mode
+from qng_ros.flight.modes import Command, Mode, VehicleState
 from qng_ros.flight.vectors import level
-from qng_ros.simulation.radio import OPERATOR
+from qng_ros.simulation.radio import OPERATOR, links_between
 from qng_ros.team import load_team
 from support.flights import (
     COLUMN,
+    HOVERS,
     TRIANGLE,
     Flight,
     case,
     formation_error,
+    hovering,
     isolate,
     make_team,
     playing,
@@ -225,3 +227,43 @@ def test_a_deaf_robot_is_given_its_whole_claim_however_long_the_delay():
     flight.run(6)
     around = flight.robots[0].traffic.peers.around(flight.clock(0), 0, np.zeros(3))
     assert [owner for owner, _ in around.claims] == [1]
+
+
+@pytest.mark.parametrize("how", ["together", "in turn", "twice", "on an autopilot"])
+def test_robots_that_restart_in_the_air_while_cut_off_make_no_majority(how):
+    spots = [(0, 0), (0, 4), (8, 0), (8, 4), (8, -4)]
+    flight = hovering(spots, simulation=HOVERS)
+    flight.radio.cut |= links_between([0, 1], range(5))  # the operator still reaches them
+    flight.run(3)
+    for robot, pause in {"in turn": [(0, 0.1), (1, 0)], "twice": [(0, 0), (1, 2), (1, 0)]}.get(
+        how, [(0, 0), (1, 0)]
+    ):
+        flight.start(robot)
+        flight.run(pause)
+    for state in (VehicleState.UNKNOWN, VehicleState.FOLLOWING) if how == "on an autopilot" else ():
+        for robot in (0, 1):
+            flight.robots[robot].hear_vehicle(flight.clock(robot), state, "")
+            flight.run(0.5)
+    flight.run(5)
+    flight.point(towards(0))
+    flight.command(Command.GO, [0, 1])
+    assert np.abs(travel(flight, 4)).max() < 0.5
+    flight.radio.cut.clear()
+    flight.run(2)
+    flight.command(Command.GO)
+    assert travel(flight, 4)[:, 0].min() > 2
+
+
+@pytest.mark.parametrize(("restarted", "absent"), [([0, 1, 2], []), ([0], [2])])
+def test_a_robot_that_restarts_in_the_air_flies_on_if_it_hears_all_or_one_that_remembers(
+    restarted, absent
+):
+    flight = Flight(make_team(), absent=absent)
+    flight.run(3)
+    assert flight.take_off()
+    for robot in restarted:
+        flight.start(robot)
+    flight.run(4)
+    flight.point(towards(90))
+    flight.command(Command.GO)
+    assert travel(flight, 4)[:2, 1].min() > 2

@@ -46,7 +46,7 @@ class Flight(World):
     are pointed, so that a test can send them at each other.
     """
 
-    def __init__(self, team, latency=0.0, plays=False, seed=0, spots=None):
+    def __init__(self, team, latency=0.0, plays=False, seed=0, spots=None, absent=()):
         super().__init__(team, seed)
         if spots is not None:
             self.vehicles.positions = np.array([[east, north, 0.0] for east, north, *_ in spots])
@@ -60,7 +60,10 @@ class Flight(World):
             for _ in everyone
         ]
         for index in everyone:
-            self.start(index)
+            if index in absent:
+                self.lose_odometry(index)
+            else:
+                self.start(index)
         self.run(2 * latency + 1)
 
     @property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import combinations
 from typing import NamedTuple
 
 from qng_ros.flight.envelope import Envelope
@@ -17,6 +18,8 @@ _IN_A_ROW = 3  # messages that tell a jump from an outlier
 _UNEXPECTED_SPEED = 1.0  # m/s
 _UNEXPECTED_ACCELERATION = 4.0  # m/s²
 _LONGEST_BLIND = 1.0  # seconds
+_FAILSAFE_DESCENT = 1.5  # m/s at most
+_CURVED = 0.3  # of the way flown in a gap, by which it may have bent
 _SCATTER = 4.0  # times the RMS innovation
 _LONGEST_STEP = 0.5  # seconds; without a command for longer, a vehicle stops following
 # A position that repeats to the last bit is frozen once the vehicle should have moved this many
@@ -207,7 +210,7 @@ class VehicleTrack:
                 return False
             self._filter, self.jump = rival, self.jump + jump
             return True
-        stray = self._off_commanded_way(now, position) if elapsed > _LONGEST_STEP else None
+        stray = self._off_its_way(now, time, position, twist) if elapsed > _LONGEST_STEP else None
         if elapsed <= _LONGEST_STEP:
             self._variance += 0.05 * (min(size, allowed) ** 2 - self._variance)
         if size > allowed or stray is not None:
@@ -224,20 +227,22 @@ class VehicleTrack:
         motion = (_UNEXPECTED_SPEED + _UNEXPECTED_ACCELERATION * elapsed / 2) * elapsed
         return self._safety.margin + _SCATTER * math.sqrt(self._variance) + motion
 
-    def _off_commanded_way(self, now: float, position: Array) -> Array | None:
-        """After a gap: the offset from where its commands could have taken it, if that is large."""
-        if not self._steered:
-            return None
-        start, reckoned = self._filter.position, self.reckoned(now)
-        rest = reckoned.position + self._braking.run_on(reckoned.velocity)
-        end = rest
+    def _off_its_way(self, now: float, time: float, position: Array, twist: Array) -> Array | None:
+        """After a gap: the offset from where the vehicle could have got to, if that is large."""
+        start, gap = self._filter.position, time - self._filter.time
         self._note_silence(now)
-        if self._left_with is not None:
-            # Left alone, a vehicle flies its last command and stops, and its failsafe may land it.
-            end = rest + self._left_with * self._coasting_time
-            position = position - UP * min(position[2] - min(start[2], rest[2], end[2]), 0.0)
-        legs = (start, rest), (rest, end), (start, end)
-        offset = min((position - on_segment(position, *leg) for leg in legs), key=length)
-        flown = length(rest - start) + length(end - rest)
-        allowed = self._tolerance(0.1) + 0.3 * flown  # the way may have been curved
+        if self._steered:  # and if it was then left alone, it flew its last command and stopped
+            reckoned = self.reckoned(now)
+            first = reckoned.position + self._braking.run_on(reckoned.velocity) - start
+            second = ZERO if self._left_with is None else self._left_with * self._coasting_time
+        else:  # it may have flown on as it did, or as it does now
+            first, second = self._filter.velocity * gap, twist * gap
+        way = position - start
+        if not self._steered or self._left_with is not None:  # its failsafe may be landing it
+            sunk = min(first[2], 0.0) + min(second[2], 0.0) - way[2]
+            most = _FAILSAFE_DESCENT * max(gap - self._coasting_time, 0.0)
+            way = way + UP * min(max(sunk, 0.0), most)
+        legs = combinations((ZERO, first, second, first + second), 2)
+        offset = min((way - on_segment(way, *leg) for leg in legs), key=length)
+        allowed = self._tolerance(0.1) + _CURVED * (length(first) + length(second))
         return offset if length(offset) > allowed else None

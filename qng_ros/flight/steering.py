@@ -23,7 +23,7 @@ from qng_ros.team.sections.flight import FlightSettings
 _LONGEST_STEP = 0.5  # seconds; in a longer pause the vehicle has stopped following
 _SHORT_GAP = 2.0  # seconds
 _SINKING = 0.3  # of the descent speed
-_CLIMBING = 0.3  # of the climb speed; a downdraught can hold up a slower climb
+_DOWNDRAUGHT = 0.3  # m/s, or that share of a slower climb, which the air can hold up
 _NOTICEABLE = 0.1  # m/s by which safety must change a velocity to be worth a word
 
 
@@ -92,8 +92,8 @@ class Steering:
         held = phase is Phase.LANDING or not aloft
         if self._monitor.trips(now, self._observer.sent, fix.velocity, aloft or self._planar, held):
             return None
-        climbing = phase is Phase.TAKING_OFF and (aloft or task.lifts_off)
-        climbing &= bool(self.verdict.velocity[2] > _CLIMBING * self._flight.climb_speed)
+        strongly = bool(self.verdict.velocity[2] > _DOWNDRAUGHT * min(self._flight.climb_speed, 1))
+        climbing = phase is Phase.TAKING_OFF and (strongly if aloft else task.lifts_off)
         asked = self.verdict.velocity * (LEVEL if self._planar else UP * climbing)
         if self._monitor.stalls(elapsed, asked, fix.velocity):
             return None
@@ -123,13 +123,17 @@ class Steering:
         return self._observer.command(verdict.velocity)
 
     def _resume(self, now: float, phase: Phase, fix: Fix) -> None:
-        """Resume from the vehicle's present state. After a short gap, keep reference and wind."""
+        """Resume from the vehicle's present state.
+
+        After a short gap, keep the wind estimate, and the reference point if the vehicle is on it.
+        """
         short = self.idle_for(now) < _SHORT_GAP and phase is not Phase.TAKING_OFF
         velocity = limited(fix.velocity, self._envelope.top_speed)
         self.verdict = Verdict(velocity, velocity, None)
         self._observer.restart(velocity, short)
         self._monitor.restart(now, velocity, short)
-        self.phase = phase if short and phase is self._last[1] is Phase.HOLDING else None
+        stayed = length(fix.position - self._guidance.reference) < self._envelope.safety.margin
+        self.phase = phase if short and stayed and phase is self._last[1] is Phase.HOLDING else None
         if self.phase:
             self._guidance.restart(self._guidance.reference, ZERO)
 

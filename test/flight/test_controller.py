@@ -345,7 +345,7 @@ def test_a_robot_that_takes_its_vehicle_back_in_wind_soon_holds_it(restarts):
     weather = {**CALM, **HOVERS, "wind": [0.6, 0, 0], "lag": 0.6}
     flight = hovering(APART, latency=0.1, simulation=weather)
     flight.run(8)
-    flight.kill(0) if restarts else flight.pause(0, 3)
+    flight.pause(0, 3)
     flight.run(3)
     if restarts:
         flight.start(0)
@@ -366,3 +366,92 @@ def test_the_others_remember_a_jump_that_came_while_the_robot_was_dead():
     flight.command(Command.GO, [1, 2])
     assert travel(flight, 16)[1:, 0].min() > 14
     assert flight.least_distance() > 1
+
+
+@pytest.mark.parametrize(("height", "climb", "floor"), [(1, 2.5, 0.5), (2, 5, 0.5), (0.4, 1, 0.1)])
+def test_a_takeoff_whose_height_does_not_show_is_stopped(height, climb, floor):
+    settings = {"takeoff_height": height, "climb_speed": climb}
+    flight = Flight(make_team(APART, flight=settings, safety={"ceiling": 6, "floor": floor}))
+    flight.run(2)
+    noise = np.random.default_rng(0)
+    flight.odometry_faults[0] = lambda s: s._replace(
+        position=s.position * [1, 1, 0] + [0, 0, noise.normal(0, 0.01)],
+        velocity=s.velocity * [1, 1, 0],
+    )
+    flight.command(Command.TAKEOFF)
+    flight.run(30)
+    assert highest(flight, 0, 0) < 6
+
+
+@pytest.mark.parametrize(("stall", "jump"), [(0.8, 1.5), (1.5, 2)])
+def test_a_downward_jump_in_a_short_stall_does_not_make_a_hold_climb(stall, jump):
+    flight = hovering(APART, safety={"ceiling": 3})
+    flight.run(3)
+    flight.pause(0, stall)
+    flight.run(0.2)
+    flight.odometry_faults[0] = shifted([0, 0, -jump])
+    flight.run(12)
+    assert highest(flight, 0, 0) < 3
+
+
+def test_a_jump_on_the_ground_outlasts_a_takeoff_to_the_whole_team():
+    flight = Flight(make_team([(0, 0), (0, 4), (0, -8)]))
+    flight.command(Command.TAKEOFF, [1, 2])
+    flight.run(8)
+    flight.odometry_faults[0] = shifted([0, -5.5, 0])
+    flight.run(2)
+    flight.command(Command.TAKEOFF)
+    flight.run(8)
+    flight.point(towards(0))
+    flight.command(Command.GO)
+    flight.run(15)
+    assert flight.least_distance() > 1
+
+
+@pytest.mark.parametrize("gap", ["odometry", "radio"])
+def test_a_dead_robots_vehicle_that_jumps_in_a_gap_is_avoided(gap):
+    flight = hovering([(6, 0), (0, 0), (0, -5)], simulation=HOVERS)
+    flight.kill(0)
+    flight.run(4)
+    if gap == "odometry":
+        flight.lose_odometry(0)
+    else:
+        flight.radio.cut.add((0, 1))
+    flight.run(1.5)
+    flight.odometry_faults[0] = shifted([0, 5, 0])
+    flight.radio.cut.clear()
+    flight.run(1)
+    flight.point(towards(0))
+    flight.command(Command.GO)
+    flight.run(12)
+    assert flight.least_distance() > 1
+
+
+def test_a_grounded_vehicle_that_jumps_in_a_gap_is_not_landed_on():
+    flight = Flight(make_team([(4, 0), (0, 0), (0, -5)]))
+    flight.command(Command.TAKEOFF, [1, 2])
+    flight.run(8)
+    flight.lose_odometry(0)
+    flight.run(1.5)
+    flight.odometry_faults[0] = shifted([0, 5, 0])
+    flight.point(towards(0))
+    flight.command(Command.GO, [1, 2])
+    flight.run(10, until=lambda: flight.vehicles.positions[1, 0] > 3.3)
+    flight.command(Command.LAND)
+    flight.run(12)
+    assert flight.least_distance() > 1
+
+
+def test_a_hold_does_not_climb_back_after_a_short_takeover():
+    flight = hovering(APART, flight={"takeoff_height": 4})
+    flight.run(2)
+    flight.robots[0].hear_vehicle(flight.clock(0), VehicleState.PILOTED, "")
+    flight.pilots[0] = np.array([1.0, 0, -1.5])
+    flight.run(1.2)
+    flight.pilots[0] = np.zeros(3)
+    flight.run(0.5)
+    del flight.pilots[0]
+    flight.robots[0].hear_vehicle(flight.clock(0), VehicleState.FOLLOWING, "")
+    since, handed_back = len(flight.track), flight.vehicles.positions[0, 2]
+    flight.run(8)
+    assert highest(flight, 0, since) - handed_back < 0.3

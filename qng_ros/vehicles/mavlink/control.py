@@ -331,7 +331,11 @@ class Control:
         return velocity
 
     def _setpoint(self, velocity: Array, own_climb: bool, now: float) -> Message:
-        """PX4's position is kept where it can be trusted, and never against the ground."""
+        """PX4's position is kept where it can be trusted, and never against the ground.
+
+        While PX4 rejects the positions of its GPS it still fuses the velocities. Its position then
+        drifts less than the integral of the velocity that it steers by.
+        """
         telemetry, estimate = self._telemetry, self._estimate
         team_from_ned = ENU_FROM_NED if telemetry.fix is None else telemetry.fix.team_from_ned
         # The team's up leans from the drone's by a hair, which must not turn a climb into a move.
@@ -339,6 +343,6 @@ class Control:
         aloft = not telemetry.on_ground(now) or velocity[2] > 0
         kept = aloft and telemetry.mode == self._firmware.follow_mode and estimate.available(now)
         local = telemetry.local if self._firmware.takes_positions else None
-        level, down = kept and not estimate.glitching, kept and not own_climb
+        level, down = kept and not estimate.may_slide, kept and not own_climb
         position = self._leash.target(velocity_ned, local, level, down, now)
         return messages.setpoint(telemetry.address, velocity_ned, position)

@@ -76,6 +76,11 @@ class PositionEstimate:
         """Whether the link delivers positions that are already stale."""
         return self._telemetry.delay.seconds > self._longest_delay
 
+    @property
+    def may_slide(self) -> bool:
+        """Whether the autopilot has just begun to accept a sensor that it was rejecting."""
+        return self.glitching and self._agreed_at > self._doubted_at
+
     def available(self, now: float) -> bool:
         """Whether there is a fresh position that the autopilot flies by, glitching or not."""
         return self._is_fresh(now) and self._firmware.has_position(self._telemetry, now)

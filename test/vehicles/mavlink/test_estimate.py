@@ -59,8 +59,27 @@ def test_one_sample_that_px4_rejects_is_no_glitch():
     assert reasons | {rig.run(0.05).reason for _ in range(20)} == {""}
 
 
-def test_an_estimate_that_slides_over_to_a_glitch_has_jumped(kind):
-    rig = holding(kind)
+def test_px4_keeps_its_place_while_it_rejects_its_gps():
+    rig = holding(Px4)
+    rig.drone.glitching = True
+    rig.run(1.6).drone.wind = np.array([0.0, 0.6, 0.0])  # as an error in its velocity would
+    assert moved(rig, 14) < 0.3
+
+
+def test_px4_is_not_dragged_along_once_it_accepts_a_glitch():
+    rig = holding(Px4)
+    rig.drone.glitching = True
+    rig.run(1.6).drone.glitching = False
+    start = rig.run(0.5).drone.enu  # until its next report
+    for _ in range(10):
+        rig.drone.error[1] += 0.15
+        rig.step()
+    assert rig.run(2).reason == "stopped because its position jumped 1.5 m"
+    assert rig.drone.enu == pytest.approx(start, abs=0.05)
+
+
+def test_an_estimate_that_slides_over_to_a_glitch_has_jumped():
+    rig = holding(ArduCopter)
     rig.drone.glitching = True
     start = rig.run(1.6).drone.enu
     for _ in range(60):

@@ -19,7 +19,7 @@ Stamps = NDArray[np.int64]  # milliseconds on the team's clock, by robot; zero i
 
 TICK = 10  # milliseconds; a state's stamp is a multiple of this
 
-_FORMAT = "state 4 "
+_FORMAT = "state 5 "
 _COMMANDS = tuple(Command)
 _LONGEST_FRAME = 60  # characters
 _LATEST = 2**53  # milliseconds
@@ -59,6 +59,7 @@ class RobotState(NamedTuple):
     command: TeamCommand | None  # the newest that it knows
     recovering: bool = False  # after a restart, until it knows again what it once acknowledged
     relayed: bool = False  # whether another robot is passing it on
+    uninformed: bool = False  # whether its team may have robots that it has never heard of
 
 
 def write_state(state: RobotState, fingerprint: str) -> str:
@@ -66,10 +67,10 @@ def write_state(state: RobotState, fingerprint: str) -> str:
 
     The checksum also covers the team file's fingerprint.
     """
-    sender, stamp, claimed, motion, acknowledged, missing, command, recovering, relayed = state
+    sender, stamp, claimed, motion, acknowledged, missing, command, *flags = state
     position, velocity, claim, located, grounded, doubted, frame, report, place = motion
     numbers = [sender, stamp // TICK, (stamp - claimed) // TICK, 0 if place is None else place + 1]
-    numbers += [not located, grounded, recovering, relayed, doubted is not None, report is not None]
+    numbers += [not located, grounded, doubted is not None, report is not None, *flags]
     numbers += [command.stamp, _COMMANDS.index(command.command)] if command else [0, 0]
     numbers += [*wire.of_text(frame[-_LONGEST_FRAME:]), *wire.of_robots(missing)]
     numbers += np.where(acknowledged, (stamp - acknowledged) // TICK + 1, 0).tolist()
@@ -100,7 +101,7 @@ def _read(reader: wire.Reader, count: int) -> RobotState:
     number = reader.number
     sender, ticks = number(count), number(_LATEST // TICK)
     stamp, claimed, place = TICK * ticks, TICK * (ticks - number(ticks)), number(count + 1)
-    lost, grounded, recovering, relayed, jumped, flying = map(bool, reader.numbers(6))
+    lost, grounded, jumped, flying, *flags = map(bool, reader.numbers(7))
     commanded, word = number(stamp + TICK), _COMMANDS[number(len(_COMMANDS))]
     frame, missing = reader.text(), frozenset(reader.robots())
     ages = np.array(reader.numbers(count), dtype=np.int64)
@@ -128,6 +129,5 @@ def _read(reader: wire.Reader, count: int) -> RobotState:
         np.where(ages, stamp - TICK * (ages - 1), 0),
         missing,
         TeamCommand(commanded, word) if commanded else None,
-        recovering,
-        relayed,
+        *flags,
     )

@@ -32,7 +32,7 @@ class Promises:
     """Makes one robot's claims. ``binding`` are those that it must stay in.
 
     A new robot is ``uninformed``: it may have restarted in a team that it no longer knows of. That
-    ends on the ground, or once it hears every vehicle, or any robot that is not itself recovering.
+    ends when it is told to take off, hears every vehicle, or hears a robot that knows the team.
     """
 
     def __init__(self, envelope: Envelope, peers: Peers, index: int) -> None:
@@ -114,9 +114,9 @@ class Promises:
     def _learns_of_the_team(self, phase: Phase) -> bool:
         peers, index = self._peers, self._index
         return (
-            phase in (Phase.GROUNDED, Phase.TAKING_OFF)
+            phase is Phase.TAKING_OFF
             or bool(np.delete(peers.known, index).all())
-            or any(k != index and not state.recovering for k, state in peers.states.items())
+            or not all(state.uninformed or state.recovering for state in peers.states.values())
         )
 
     def _ahead(self, fix: Fix, wanted: Array) -> AirspaceClaim:

@@ -41,8 +41,7 @@ class StateSender:
         found = traffic.recovering.get(index)
         if found and table.recovered(index, found, peers.voters, peers.dead):
             del traffic.recovering[index]
-        recovering = index in traffic.recovering or self._controller.promises.uninformed
-        missing = traffic.missing(now)
+        recovering, missing = index in traffic.recovering, traffic.missing(now)
         stamp = max(peers.clock.read(now) // TICK * TICK, (last.stamp if last else 0) + TICK)
         claim = last.motion.claim if last else make_claim(self._controller, now, stamp)
         motion = motion_of(self._controller, now, claim)
@@ -62,6 +61,7 @@ class StateSender:
             frozenset(missing.nonzero()[0].tolist()),
             command,
             recovering,
+            uninformed=self._controller.promises.uninformed,
         )
         traffic.keep(now, state)
         relays = [peers.states[other]._replace(relayed=True) for other in self._to_relay(now)]

@@ -32,6 +32,7 @@ STATES = [
         frozenset({0, 2}),
         TeamCommand(9, Command.LAND),
         recovering=True,
+        uninformed=True,
         relayed=True,
     ),
 ]

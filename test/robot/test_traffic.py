@@ -267,3 +267,31 @@ def test_a_robot_that_restarts_in_the_air_flies_on_if_it_hears_all_or_one_that_r
     flight.point(towards(90))
     flight.command(Command.GO)
     assert travel(flight, 4)[:2, 1].min() > 2
+
+
+@pytest.mark.parametrize("lands", ["before", "after"])
+def test_a_restarted_robot_on_the_ground_remembers_no_team(lands):
+    flight = hovering([(0, 0), (0, 6), (8, 0), (8, 6), (8, 12)], simulation=HOVERS)
+    if lands == "before":
+        flight.command(Command.LAND, [1])
+        flight.run(10)
+    flight.radio.cut |= links_between([0, 1], range(5))
+    flight.start(0)
+    flight.start(1)
+    flight.run(5)
+    if lands == "after":
+        flight.command(Command.LAND, [1])
+        flight.run(10)
+    flight.point(towards(0))
+    flight.command(Command.GO, [0])
+    flight.run(14)
+    assert flight.least_distance() >= 1
+
+
+def test_a_majority_on_a_rise_takes_off():
+    flight = Flight(make_team([(0, 4 * k) for k in range(5)]), absent=[4], ground=0.2)
+    flight.run(4)
+    flight.kill(3)
+    flight.lose_odometry(3)
+    flight.run(5)
+    assert flight.take_off(12)

@@ -1,5 +1,6 @@
 """Teams and flights for the flight tests."""
 
+import itertools
 import json
 import math
 from types import SimpleNamespace
@@ -46,10 +47,11 @@ class Flight(World):
     are pointed, so that a test can send them at each other.
     """
 
-    def __init__(self, team, latency=0.0, plays=False, seed=0, spots=None, absent=()):
+    def __init__(self, team, latency=0.0, plays=False, seed=0, spots=None, absent=(), ground=0.0):
         super().__init__(team, seed)
         if spots is not None:
             self.vehicles.positions = np.array([[east, north, 0.0] for east, north, *_ in spots])
+        self.vehicles.ground[:] = self.vehicles.positions[:, 2] = ground
         self.latency = self.radio.latency = latency
         self.plays = plays
         everyone = range(len(team.robots))
@@ -172,3 +174,9 @@ def highest(flight, robot, since):
 
 def shifted(offset):
     return lambda sample: sample._replace(position=sample.position + offset)
+
+
+def every(count):
+    """The fault of odometry that comes this many times slower."""
+    numbers = itertools.count(1)
+    return lambda sample: None if next(numbers) % count else sample

@@ -225,8 +225,8 @@ class Controller:
         """Its own fix. Without an autopilot, the height shows where a new robot has started."""
         machine, safety, fix = self.machine, self._envelope.safety, self.track.fix(now)
         # Where only its height can tell, a jump must not put a robot on the ground.
-        standing = machine.down if machine.vehicle else machine.phase is Phase.GROUNDED
-        if standing and not self.fault:
+        told = machine.vehicle or machine.phase is Phase.GROUNDED
+        if machine.down and (told or abs(self.track.jump[2]) < NEAR_GROUND) and not self.fault:
             if not (self.track.jumped and self._peers.anyone_aloft):  # who must allow for both
                 self.track.jump = ZERO  # on the ground it may have been moved
         elif self.track.jumped and not self.fault:
@@ -312,12 +312,13 @@ class Controller:
         if self._planar:
             self.machine.handle(Cause.DOWN, now, "it has landed")
         elif fix:
-            height, steering = self._height(now), self.steering
+            track, steering = self.track, self.steering
+            height = float(track.measured[2] - track.jump[2]) - self._ground
             aloft = height > AIRBORNE or length(fix.velocity * LEVEL) > _SLIDING
             held_up = aloft and (steering.gave_way(now) or self.guidance.sidestepping)
             pressing = bool(self.fault) or (steering.descending and not held_up)
             self._lowest = min(self._lowest, height)
-            if self._touchdown.check(now, height, pressing):
+            if self._touchdown.check(now, track.measured_at, height, pressing):
                 self._stood = self._ground + height
                 self.machine.handle(Cause.DOWN, now, "it has landed")
             elif self.fault and height - self._lowest > self._envelope.max_gust * _WRONG_WAY:

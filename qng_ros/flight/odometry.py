@@ -105,6 +105,11 @@ class VehicleTrack:
         return "its odometry is stale" if self.known else "it has no odometry"
 
     @property
+    def measured(self) -> Array:
+        """The last position that was believed, without dead reckoning."""
+        return self._filter.position
+
+    @property
     def jumped(self) -> bool:
         """Whether ``jump`` holds any."""
         return self.jump is not ZERO
@@ -200,9 +205,10 @@ class VehicleTrack:
             return True
         innovation = self._filter.innovation(time, position)
         size, allowed = length(innovation), self._tolerance(abs(elapsed))
+        stray = self._off_its_way(now, time, position, twist) if elapsed > _LONGEST_STEP else None
         (rival, jump), self._rival = self._rival or (None, ZERO), None
         if rival and length(rival.innovation(time, position)) < min(
-            size if elapsed < _LONGEST_STEP else math.inf, self._tolerance(time - rival.time)
+            size if stray is None else math.inf, self._tolerance(time - rival.time)
         ):
             rival.update(time, position, twist)
             if rival.samples < _IN_A_ROW:
@@ -210,7 +216,6 @@ class VehicleTrack:
                 return False
             self._filter, self.jump = rival, self.jump + jump
             return True
-        stray = self._off_its_way(now, time, position, twist) if elapsed > _LONGEST_STEP else None
         if elapsed <= _LONGEST_STEP:
             self._variance += 0.05 * (min(size, allowed) ** 2 - self._variance)
         if size > allowed or stray is not None:

@@ -133,8 +133,10 @@ class Peers:
 
     @property
     def anyone_aloft(self) -> bool:
-        """Whether any robot last said that it was not on the ground."""
-        return not all(state.motion.grounded for state in self.states.values())
+        """Whether any robot last said so, and has not been seen to come down dead."""
+        low = self._positions[:, 2] < self._envelope.ground_tolerance
+        states = self.states.items()
+        return not all(state.motion.grounded or (k in self.dead and low[k]) for k, state in states)
 
     def last_heard(self, robot: int) -> Array:
         """When each vehicle but a robot's own was last heard of."""

@@ -52,16 +52,15 @@ class Touchdown:
         self._highest = math.inf  # while it stands still, so that noise cannot pass for the ground
         self._checked_at = -math.inf
 
-    def check(self, now: float, height: float, pressing: bool) -> bool:
+    def check(self, now: float, measured_at: float, height: float, pressing: bool) -> bool:
         """Whether it is down. ``pressing`` says that nothing else has kept it from descending."""
         since, marked = self._mark
         watched, self._checked_at = now - self._checked_at < _LONGEST_GAP, now
         if not (pressing and watched) or abs(height - marked) > self._progress:
             since, _ = self._mark = now, height
-        self._highest = max(self._highest, height) if now - since > _PATIENCE_NEAR else height
-        still = now - since >= (
-            _PATIENCE_NEAR if abs(height) < NEAR_GROUND else _PATIENCE_ELSEWHERE
-        )
+        seen_for = measured_at - since
+        self._highest = max(self._highest, height) if seen_for > _PATIENCE_NEAR else height
+        still = seen_for >= (_PATIENCE_NEAR if abs(height) < NEAR_GROUND else _PATIENCE_ELSEWHERE)
         self.stalled = still and self._highest > self._tolerance
         self.happened |= (down := still and not self.stalled)
         return down

@@ -14,6 +14,7 @@ from support.flights import (
     HOVERS,
     Flight,
     case,
+    every,
     highest,
     hovering,
     make_team,
@@ -455,3 +456,19 @@ def test_a_hold_does_not_climb_back_after_a_short_takeover():
     since, handed_back = len(flight.track), flight.vehicles.positions[0, 2]
     flight.run(8)
     assert highest(flight, 0, since) - handed_back < 0.3
+
+
+@pytest.mark.parametrize("n", [10, 5])
+def test_one_outlier_in_slow_odometry_is_no_jump(n):
+    flight = hovering([(0, 0), (0, 6)], safety={"odometry_timeout": 3})
+    slow = flight.odometry_faults[0] = every(n)
+    flight.run(4)
+    once = [np.array([1.0, 0, 0])]
+
+    def spoil(sample):
+        sample = slow(sample)
+        return sample._replace(position=sample.position + once.pop()) if sample and once else sample
+
+    flight.odometry_faults[0] = spoil
+    flight.run(6)
+    assert not said(flight, "jumped")

@@ -10,6 +10,7 @@ from support.flights import (
     HOVERS,
     Flight,
     case,
+    every,
     highest,
     hovering,
     make_team,
@@ -180,7 +181,9 @@ def test_a_land_brings_down_a_drone_whose_robot_restarted_just_above_the_ground(
 
 def test_noise_does_not_put_a_stall_just_above_the_tolerance_on_the_ground():
     touchdown, noise = Touchdown(1.2, tolerance=1.0), np.random.default_rng(0).normal(0, 0.01, 600)
-    assert not any(touchdown.check(k / 10, 1.01 + each, True) for k, each in enumerate(noise))
+    assert not any(
+        touchdown.check(k / 10, k / 10, 1.01 + each, True) for k, each in enumerate(noise)
+    )
     assert touchdown.stalled
 
 
@@ -217,4 +220,35 @@ def test_a_blind_landing_is_commanded_unless_the_vehicle_has_answered_wrongly(ob
 @pytest.mark.parametrize(("height", "patience"), [(0.1, 0.5), (0.6, 3.0)])
 def test_a_touchdown_takes_longer_to_believe_away_from_the_takeoff_height(height, patience):
     touchdown = Touchdown(0.7, tolerance=1.0)
-    assert next(k / 4 for k in range(40) if touchdown.check(k / 4, height, True)) == patience
+    assert next(k / 4 for k in range(40) if touchdown.check(k / 4, k / 4, height, True)) == patience
+
+
+@pytest.mark.parametrize("ground", [0, -1.5])
+def test_a_landing_ends_on_the_ground_with_odometry_once_a_second(ground):
+    flight = Flight(make_team([(0, 0), (0, 6)], safety={"odometry_timeout": 3}))
+    flight.odometry_faults.update({0: every(10), 1: every(10)})
+    flight.run(6)
+    assert flight.take_off(15)
+    flight.vehicles.ground[:] = ground
+    flight.command(Command.LAND)
+    assert flight.run(20, until=lambda: flight.controllers[0].mode is Mode.GROUNDED)
+    assert flight.vehicles.positions[0, 2] == ground
+
+
+@pytest.mark.parametrize("how", ["on a rise", "after a death aloft"])
+def test_a_move_on_the_ground_is_accepted_once_all_are_down(how):
+    if how == "on a rise":
+        flight = Flight(make_team(), ground=0.2)
+    else:
+        flight = hovering()
+        flight.kill(2)
+        flight.run(20)
+        flight.command(Command.LAND)
+        flight.run(12)
+        assert flight.vehicles.positions[:, 2].max() == 0
+    flight.lose_odometry(0)
+    flight.run(5)
+    flight.vehicles.positions[0, 0] += 2
+    flight.odometry_faults.clear()
+    flight.run(4)
+    assert flight.take_off(12)

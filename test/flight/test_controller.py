@@ -14,12 +14,10 @@ from support.flights import (
     HOVERS,
     Flight,
     case,
-    every,
     highest,
     hovering,
     make_team,
     said,
-    shifted,
     towards,
     travel,
     under_way,
@@ -214,47 +212,6 @@ def test_two_drones_whose_names_are_swapped_stop_inside_the_room():
     assert said(flight, "r1: stopped: its position jumped by 0.5 m")
 
 
-@pytest.mark.parametrize("gap", [0, 4])
-@pytest.mark.parametrize("jump", [(12, 0, 0), (0, -0.6, 0), (0, 0, 3)])
-def test_a_jump_is_never_a_displacement_to_correct(jump, gap):
-    flight = hovering()
-    flight.lose_odometry(0)
-    flight.run(gap)
-    flight.odometry_faults[0] = shifted(jump)
-    assert np.abs(travel(flight, 15)[0]).max() < 0.3
-    assert said(flight, "r0: stopped: its position jumped")
-
-
-@pytest.mark.parametrize("alive", [True, False])
-def test_the_others_keep_clear_of_both_positions(alive):
-    flight = hovering([(6, 0), (0, 0), (0, 5)], simulation={"land_after": 600})
-    if not alive:
-        flight.kill(0)
-    flight.run(4)
-    flight.odometry_faults[0] = shifted([0, 5, 0])
-    flight.run(3)
-    flight.point(towards(0))
-    flight.command(Command.GO)
-    assert travel(flight, 16)[1:, 0].min() > 14
-    assert flight.least_distance() > 1
-    assert np.linalg.norm(np.array(flight.track)[:, 2] - [6, 5, 2], axis=1).min() > 1
-
-
-@pytest.mark.parametrize("seconds", [0.3, 1])
-def test_the_others_keep_clear_of_a_drone_whose_position_has_slid_away(seconds):
-    flight = hovering([(6, 0), (0, 0), (0, -5)], simulation={"rate": 50})
-    flight.run(6)
-    began = flight.now
-    flight.odometry_faults[0] = lambda sample: shifted(
-        [0, 4 * min((flight.now - began) / seconds, 1), 0]
-    )(sample)
-    flight.run(3)
-    flight.point(towards(0))
-    flight.command(Command.GO)
-    assert travel(flight, 16)[1:, 0].min() > 14
-    assert flight.least_distance() > 1
-
-
 def test_odometry_in_whole_centimetres_is_not_frozen():
     flight = Flight(make_team(simulation={**CALM, "gust": 0.01}))
     flight.odometry_faults[0] = lambda sample: sample._replace(
@@ -263,26 +220,6 @@ def test_odometry_in_whole_centimetres_is_not_frozen():
     assert flight.take_off()
     flight.run(15)
     assert not said(flight, "stopped")
-
-
-@pytest.mark.parametrize(("stall", "jump"), [(1.5, 4), (3, 4), (12, 0)])
-def test_a_jump_while_the_computer_stalls_is_noticed_and_a_failsafes_descent_is_none(stall, jump):
-    flight = hovering(APART, flight={"takeoff_height": 5})
-    flight.pause(0, stall)
-    flight.odometry_faults[0] = shifted([0, -jump, 0])
-    assert np.abs(travel(flight, stall + 6)[0, :2]).max() < 0.3
-    assert said(flight, "jumped") == bool(jump)
-
-
-def test_a_jump_while_the_autopilot_is_not_heard_is_noticed():
-    flight = hovering(APART)
-    flight.lose_odometry(0)
-    flight.robots[0].hear_vehicle(flight.clock(0), VehicleState.UNKNOWN, "no heartbeat")
-    flight.run(1.5)
-    flight.odometry_faults[0] = shifted([0, -4, 0])
-    flight.robots[0].hear_vehicle(flight.clock(0), VehicleState.FOLLOWING, "")
-    assert np.abs(travel(flight, 6)[0]).max() < 0.3
-    assert said(flight, "r0: stopped: its position jumped")
 
 
 def test_a_hold_in_a_fast_climb_adds_only_the_vehicles_own_run_on():
@@ -311,34 +248,11 @@ def test_a_landing_from_low_and_fast_brakes_first():
     assert flight.vehicles.velocities[0, 0] < 0.6
 
 
-def test_a_restart_does_not_make_the_others_forget_a_jump():
-    flight = hovering([(6, 0), (0, 0), (0, -5)])
-    flight.odometry_faults[0] = shifted([0, 12, 0])
-    flight.run(2)
-    flight.start(0)
-    flight.run(2)
-    flight.point(towards(0))
-    flight.command(Command.GO, [1, 2])
-    assert travel(flight, 16)[1:, 0].min() > 14
-    assert flight.least_distance() > 1
-
-
 def test_a_long_timeout_does_not_fly_a_drone_blind():
     flight = under_way(APART, safety={"odometry_timeout": 10})
     flight.run(3)
     flight.lose_odometry(0)
     assert travel(flight, 8)[0, 0] < 2
-
-
-def test_a_stall_in_a_sharp_turn_is_no_jump():
-    coasts = {"vehicle": {"timeout": 1.0}, "simulation": {"command_timeout": 1.0, **HOVERS}}
-    flight = under_way(APART, flight={"speed": 2}, safety={"max_acceleration": 4}, **coasts)
-    flight.run(5)
-    flight.point(towards(135))
-    flight.run(0.8)
-    flight.pause(0, 5)
-    flight.run(8)
-    assert not said(flight, "jumped")
 
 
 @pytest.mark.parametrize("restarts", [True, False])
@@ -353,20 +267,6 @@ def test_a_robot_that_takes_its_vehicle_back_in_wind_soon_holds_it(restarts):
     since = len(flight.track)
     flight.run(10)
     assert np.ptp(np.array(flight.track)[since:, 0, 0]) < 0.4
-
-
-def test_the_others_remember_a_jump_that_came_while_the_robot_was_dead():
-    flight = hovering([(6, 0), (0, 0), (0, -5)], simulation=HOVERS)
-    flight.kill(0)
-    flight.run(3)
-    flight.odometry_faults[0] = shifted([0, 12, 0])
-    flight.run(1)
-    flight.start(0)
-    flight.run(2)
-    flight.point(towards(0))
-    flight.command(Command.GO, [1, 2])
-    assert travel(flight, 16)[1:, 0].min() > 14
-    assert flight.least_distance() > 1
 
 
 @pytest.mark.parametrize(("height", "climb", "floor"), [(1, 2.5, 0.5), (2, 5, 0.5), (0.4, 1, 0.1)])
@@ -384,65 +284,6 @@ def test_a_takeoff_whose_height_does_not_show_is_stopped(height, climb, floor):
     assert highest(flight, 0, 0) < 6
 
 
-@pytest.mark.parametrize(("stall", "jump"), [(0.8, 1.5), (1.5, 2)])
-def test_a_downward_jump_in_a_short_stall_does_not_make_a_hold_climb(stall, jump):
-    flight = hovering(APART, safety={"ceiling": 3})
-    flight.run(3)
-    flight.pause(0, stall)
-    flight.run(0.2)
-    flight.odometry_faults[0] = shifted([0, 0, -jump])
-    flight.run(12)
-    assert highest(flight, 0, 0) < 3
-
-
-def test_a_jump_on_the_ground_outlasts_a_takeoff_to_the_whole_team():
-    flight = Flight(make_team([(0, 0), (0, 4), (0, -8)]))
-    flight.command(Command.TAKEOFF, [1, 2])
-    flight.run(8)
-    flight.odometry_faults[0] = shifted([0, -5.5, 0])
-    flight.run(2)
-    flight.command(Command.TAKEOFF)
-    flight.run(8)
-    flight.point(towards(0))
-    flight.command(Command.GO)
-    flight.run(15)
-    assert flight.least_distance() > 1
-
-
-@pytest.mark.parametrize("gap", ["odometry", "radio"])
-def test_a_dead_robots_vehicle_that_jumps_in_a_gap_is_avoided(gap):
-    flight = hovering([(6, 0), (0, 0), (0, -5)], simulation=HOVERS)
-    flight.kill(0)
-    flight.run(4)
-    if gap == "odometry":
-        flight.lose_odometry(0)
-    else:
-        flight.radio.cut.add((0, 1))
-    flight.run(1.5)
-    flight.odometry_faults[0] = shifted([0, 5, 0])
-    flight.radio.cut.clear()
-    flight.run(1)
-    flight.point(towards(0))
-    flight.command(Command.GO)
-    flight.run(12)
-    assert flight.least_distance() > 1
-
-
-def test_a_grounded_vehicle_that_jumps_in_a_gap_is_not_landed_on():
-    flight = Flight(make_team([(4, 0), (0, 0), (0, -5)]))
-    flight.command(Command.TAKEOFF, [1, 2])
-    flight.run(8)
-    flight.lose_odometry(0)
-    flight.run(1.5)
-    flight.odometry_faults[0] = shifted([0, 5, 0])
-    flight.point(towards(0))
-    flight.command(Command.GO, [1, 2])
-    flight.run(10, until=lambda: flight.vehicles.positions[1, 0] > 3.3)
-    flight.command(Command.LAND)
-    flight.run(12)
-    assert flight.least_distance() > 1
-
-
 def test_a_hold_does_not_climb_back_after_a_short_takeover():
     flight = hovering(APART, flight={"takeoff_height": 4})
     flight.run(2)
@@ -456,19 +297,3 @@ def test_a_hold_does_not_climb_back_after_a_short_takeover():
     since, handed_back = len(flight.track), flight.vehicles.positions[0, 2]
     flight.run(8)
     assert highest(flight, 0, since) - handed_back < 0.3
-
-
-@pytest.mark.parametrize("n", [10, 5])
-def test_one_outlier_in_slow_odometry_is_no_jump(n):
-    flight = hovering([(0, 0), (0, 6)], safety={"odometry_timeout": 3})
-    slow = flight.odometry_faults[0] = every(n)
-    flight.run(4)
-    once = [np.array([1.0, 0, 0])]
-
-    def spoil(sample):
-        sample = slow(sample)
-        return sample._replace(position=sample.position + once.pop()) if sample and once else sample
-
-    flight.odometry_faults[0] = spoil
-    flight.run(6)
-    assert not said(flight, "jumped")

@@ -11,7 +11,7 @@ from qng_ros.flight.odometry import OdometrySample, VehicleTrack
 from qng_ros.flight.vectors import rotated
 from support.flights import make_team
 
-EAST = np.array([1.0, 0.0, 0.0])
+EAST, NORTH, _ = np.eye(3)
 
 
 def new_track():
@@ -142,3 +142,10 @@ def test_the_way_flown_in_one_stall_excuses_no_jump_in_a_later_gap(track):
             feed(track, now, now + 0.05, lambda t: EAST * (3.5 + 1.5 * (t > 6)), twist=0 * EAST)
         assert not track.jumped or now > 7
     assert track.jumped
+
+
+@pytest.mark.parametrize(("way", "twist"), [(2 * EAST, 0 * EAST), (2 * EAST + NORTH, NORTH)])
+def test_a_vehicle_that_nobody_steers_may_fly_on_or_turn_in_a_gap(track, way, twist):
+    feed(track, 3, 3.5, lambda t: EAST + way + twist * (t - 3), twist)
+    assert track.fix(3.5) is not None
+    assert not track.jumped

@@ -28,6 +28,7 @@ class Need(IntEnum):
     NOTHING = 0
     TIME = 1  # to go round them: the formation slows
     ROOM = 2  # to pass between them: it opens as well
+    WAY = 3  # to get out from behind them: those near it also step back
 
 
 class FormationReport(NamedTuple):
@@ -72,14 +73,13 @@ class Neighbours:
         heard = self._reports.get(robot)
         return bool(heard and abs(now - heard[0]) <= self._timeout and robot in members)
 
-    def need(self, now: float, members: Container[int]) -> Need:
-        """The most that any other robot of the formation asks of it."""
-        needs = (
-            report.need
+    def needs(self, now: float, members: Container[int]) -> dict[int, Need]:
+        """What each other robot of the formation asks of it, if anything."""
+        return {
+            other: report.need
             for other, (_, report) in self._reports.items()
             if report.need and other != self._index and self.flies(now, other, members)
-        )
-        return max(needs, default=Need.NOTHING)
+        }
 
     def compare(
         self, now: float, own: FormationReport, cruise: Array, members: Container[int]

@@ -38,6 +38,10 @@ class Passing:
         self._heading = 0j
         self._nearest, self._stuck_for = math.inf, 0.0
 
+    def give_up(self) -> None:
+        """Cease to ask for room, which has been of no use."""
+        self.need, self._nearest, self._stuck_for = Need.NOTHING, math.inf, 0.0
+
     def way(
         self,
         elapsed: float,

@@ -15,7 +15,7 @@ from qng_ros.flight.passing import Passing
 from qng_ros.flight.peers import Peers, Surroundings
 from qng_ros.flight.places import Places
 from qng_ros.flight.vectors import LEVEL, ZERO, in_space, length, level, limited, towards
-from qng_ros.flight.way_out import WayOut
+from qng_ros.flight.way_out import WayOut, make_way
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 from qng_ros.team.formation import fliers, raised_places
@@ -40,7 +40,7 @@ class Station:
         self.pace, self.approach = Pace(ZERO), Approach()
         self.seconds = self.metres = 0.0
         self.away = self.astray = False
-        self._flight, self._envelope = flight, envelope
+        self._flight, self._envelope, self._index = flight, envelope, index
         self._cruise = Cruise(envelope, flight.speed, places, flying)
         self._opening = Opening(envelope, flight.speed, places, flying)
         apart = 2 * envelope.off_station
@@ -53,6 +53,7 @@ class Station:
         self._aside = ZERO  # from its place in the closed formation to that in the opened one
         self._moving = ZERO  # the station's velocity
         self._passing, self._way_out = Passing(envelope), WayOut(envelope)
+        self._walled_in: list[int] = []  # the robots that ask the others to make way
 
     @property
     def point(self) -> Array:
@@ -63,12 +64,16 @@ class Station:
     def report(self) -> FormationReport:
         """What to tell the others while flying."""
         leads = self._neighbours.leads
-        return FormationReport(self._reported, self.seconds, self.metres, leads, self._passing.need)
+        return FormationReport(self._reported, self.seconds, self.metres, leads, self._need)
 
     @property
     def ended(self) -> str:
         """Why the flight is over; empty if it is not."""
         return self._finish.reason(self._end, self._out_of_place)
+
+    @property
+    def _need(self) -> Need:
+        return Need.WAY if self._way_out.asks else self._passing.need
 
     @property
     def _end(self) -> str:
@@ -124,7 +129,9 @@ class Station:
 
         moving, need = ZERO, Need.NOTHING
         if self._flight.formation_gain > 0:
-            need = max(self._passing.need, self._neighbours.need(now, members))
+            needs = self._neighbours.needs(now, members)
+            need = max([self._need, *needs.values()])
+            self._walled_in = [k for k, each in needs.items() if each is Need.WAY]
             moving = self._keep_in_step(now, elapsed, members) + self._open(elapsed, need)
         acceleration = self._envelope.safety.max_acceleration
         wanted = self._cruising(elapsed, direction, need)
@@ -139,38 +146,42 @@ class Station:
 
         The flag says that the way leads round something that stands still, such as a keep-out.
         """
-        error, route = (self.point - rest) * (LEVEL if self.planar else 1.0), self._route
+        error = (self.point - rest) * (LEVEL if self.planar else 1.0)
         way, rounding = level(error), False
-        if not self.away or abs(way) < self._envelope.off_station:
+        first = [k for k in self._walled_in if k < self._index or not self._way_out.asks]
+        offsets = [level(rest - around.positions[k]) for k in first]
+        if (aside := make_way(self._envelope, way, offsets)) is not None:
+            way = aside
+        elif not self.away or abs(way) < self._envelope.off_station:
             self._passing.need = Need.NOTHING
             self._way_out.forget()
-        elif planned := self._way_out.way(elapsed, level(rest), level(self.point), around):
-            way, rounding = planned, True
         else:
-            heading = route.to(level(rest), level(self.point), way / abs(way)) if route else 0j
-            if route and route.rounding:
-                way, rounding, self._passing.need = heading * route.length, True, Need.NOTHING
-            else:
-                way = self._past_the_others(now, elapsed, rest, error, around, members)
+            tracked = around.tracked.nonzero()[0].tolist()
+            flying = [k for k in tracked if self._neighbours.flies(now, k, members)]
+            way, rounding = self._way_round(elapsed, rest, error, around, flying)
         error = in_space(way, error[2])
         self._finish.step(elapsed, length(error), bool(self._end))
         return error, rounding
 
-    def _past_the_others(
-        self,
-        now: float,
-        elapsed: float,
-        rest: Array,
-        error: Array,
-        around: Surroundings,
-        members: Container[int],
-    ) -> complex:
-        flying = [k for k in range(len(around.ages)) if self._neighbours.flies(now, k, members)]
-        flying = [k for k in flying if around.tracked[k]]
+    def _way_round(
+        self, elapsed: float, rest: Array, error: Array, around: Surroundings, flying: list[int]
+    ) -> tuple[complex, bool]:
+        """Out of a dead end; or else round a keep-out; or else past the others of the formation."""
+        start, goal, way, route = level(rest), level(self.point), level(error), self._route
+        if planned := self._way_out.way(elapsed, start, goal, around, flying):
+            return planned, True
+        if self._way_out.hopeless:  # its place in the closed formation may be free
+            self._way_out.forget()
+            self._passing.give_up()
+        heading = route.to(start, goal, way / abs(way)) if route else 0j
+        if route and route.rounding:
+            self._passing.need = Need.NOTHING
+            return heading * route.length, True
         positions, velocities = around.positions[flying], around.velocities[flying]
         offsets = positions + self._envelope.braking.run_on(velocities) - rest
         places = self.places.others - self.places.own
-        return self._passing.way(elapsed, rest, error, offsets, velocities - self._moving, places)
+        relative = velocities - self._moving
+        return self._passing.way(elapsed, rest, error, offsets, relative, places), False
 
     def _keep_in_step(self, now: float, elapsed: float, members: Container[int]) -> Array:
         """Pull towards the neighbours' shifts; from far off, take the team's at once."""
@@ -184,7 +195,7 @@ class Station:
         return ZERO
 
     def _open(self, elapsed: float, need: Need) -> Array:
-        before, asked = self._aside, need is Need.ROOM
+        before, asked = self._aside, need >= Need.ROOM
         self._aside = self._opening.step(elapsed, asked, self.places.own, self._shift)
         moved = limited(self._aside - before, self._envelope.top_speed * elapsed)
         return moved / elapsed if elapsed else ZERO

@@ -7,6 +7,7 @@ several: vehicles, claims, keep-outs and the fence. Safety does not rest on the 
 from __future__ import annotations
 
 import math
+from enum import IntEnum
 
 from shapely.geometry import LineString, Point, Polygon
 from shapely.ops import unary_union
@@ -19,47 +20,86 @@ from qng_ros.flight.roadmap import Roadmap
 
 _STUCK = 4.0  # seconds without coming nearer
 _NEARER = 0.25  # clearances
+_FREE = 3.0  # clearances nearer than where it was stuck, from which it needs no plan
 _PLAN_LASTS = 1.0  # seconds
 _STANDING = 0.5  # m/s
 _BERTH = 1.08  # clearances, or margins, by which the way keeps clear
+_MAKING_WAY = 2.4  # clearances from a robot that asks for it
 _MOST_OBSTACLES = 12  # the nearest; more would take too long to plan round
 _ROUNDNESS = 3  # sides of a quarter circle
 
 
+class _Stage(IntEnum):
+    """Each is tried for as long as it brings the robot nearer. After the last comes the first."""
+
+    STEER = 0  # without a plan
+    ROUND = 1  # all that stands still
+    THROUGH = 2  # the robots that fly with it, who are asked to make way
+
+
 class WayOut:
-    """Once the robot is stuck, gives the shortest way round all that stands still."""
+    """Watches one robot's progress towards its station, and plans a way when there is none."""
 
     def __init__(self, envelope: Envelope) -> None:
         self._envelope = envelope
+        self._stage = _Stage.STEER
         self._roadmap: Roadmap | None = None
-        self.forget()
+        self._stuck_at = self._nearest = math.inf  # metres from the station
+        self._stuck_for, self._plan_age = 0.0, math.inf
+
+    @property
+    def asks(self) -> bool:
+        """Whether its way leads through other robots of the formation."""
+        return self._stage is _Stage.THROUGH and self._roadmap is not None
+
+    @property
+    def hopeless(self) -> bool:
+        """Whether the station is out of reach, whatever the robots of the formation do."""
+        return self._stage is _Stage.THROUGH and self._roadmap is None
 
     def forget(self) -> None:
         """Start watching afresh."""
-        self._nearest, self._stuck_for, self._plan_age = math.inf, 0.0, math.inf
+        self._begin(_Stage.STEER)
 
     def way(
-        self, elapsed: float, start: complex, goal: complex, around: Surroundings
+        self, elapsed: float, start: complex, goal: complex, around: Surroundings, flying: list[int]
     ) -> complex | None:
         """The first leg, as long as the whole way; None if no plan is needed, or none is found."""
         clearance, distance = self._envelope.clearance, abs(goal - start)
         self._stuck_for, self._plan_age = self._stuck_for + elapsed, self._plan_age + elapsed
-        if self._stuck_for < _STUCK:
-            if distance < self._nearest - _NEARER * clearance:
-                self._nearest, self._stuck_for = distance, 0.0
-            return None
-        if self._plan_age > _PLAN_LASTS:
-            self._roadmap, self._plan_age = self._plan(start, around), 0.0
-        if self._roadmap:
-            first, last = map(self._roadmap.region.nearest, (start, goal))
-            ahead, metres = self._roadmap.towards(first, last)
-            reaches = abs(last - goal) < clearance / 2
-            if reaches and ahead is not None and ahead not in (start, last):
-                return (ahead - start) * (metres / abs(ahead - start))
-        self.forget()
-        return None
+        if self._stuck_for >= _STUCK:
+            self._begin(_Stage((self._stage + 1) % len(_Stage)))
+            self._stuck_at = distance
+        elif self._stage and distance < self._stuck_at - _FREE * clearance:
+            self.forget()
+        leg, metres = self._follow(start, goal, around, flying) if self._stage else (None, distance)
+        if metres < self._nearest - _NEARER * clearance:
+            self._nearest, self._stuck_for = metres, 0.0
+        return leg
 
-    def _plan(self, start: complex, around: Surroundings) -> Roadmap | None:
+    def _begin(self, stage: _Stage) -> None:
+        self._stage, self._nearest, self._stuck_for = stage, math.inf, 0.0
+        self._roadmap, self._plan_age = None, math.inf
+
+    def _follow(
+        self, start: complex, goal: complex, around: Surroundings, flying: list[int]
+    ) -> tuple[complex | None, float]:
+        """The first leg, unless plain steering will do, and the length of the way."""
+        if self._plan_age > _PLAN_LASTS:
+            tracked = around.tracked.copy()
+            tracked[flying] = self._stage is _Stage.ROUND
+            self._roadmap = self._plan(start, goal, around._replace(tracked=tracked))
+            self._plan_age = 0.0
+        if not self._roadmap:
+            return None, math.inf
+        first, last = map(self._roadmap.region.nearest, (start, goal))
+        ahead, metres = self._roadmap.towards(first, last)
+        if ahead is None or ahead == start or (ahead == last and not self.asks):
+            return None, metres
+        return (ahead - start) * (metres / abs(ahead - start)), metres
+
+    def _plan(self, start: complex, goal: complex, around: Surroundings) -> Roadmap | None:
+        """The roadmap of the free ground that the robot is on, if that comes near the goal."""
         envelope, space = self._envelope, self._envelope.airspace
         obstacles = around.obstacles(slower_than=_STANDING)
         obstacles.sort(key=lambda each: abs(each.from_axis(start)) - each.radius)
@@ -67,9 +107,25 @@ class WayOut:
         field = Polygon(space.outline) if space.field is None else space.field
         free = field.buffer(-_BERTH * envelope.safety.margin, join_style=2).difference(taken)
         regions = [Region(piece) for piece in getattr(free, "geoms", [free]) if piece.area]
-        return Roadmap(nearest_region(regions, start)) if regions else None
+        region = nearest_region(regions, start) if regions else None
+        reaches = region and abs(region.nearest(goal) - goal) < envelope.clearance / 2
+        return Roadmap(region) if region and reaches else None
 
     def _outline(self, claim: AirspaceClaim) -> Polygon:
         ends = [(end.real, end.imag) for end in (claim.start, claim.end)]
         axis = LineString(ends) if claim.start != claim.end else Point(ends[0])
         return axis.buffer(claim.radius + _BERTH * self._envelope.clearance, _ROUNDNESS)
+
+
+def make_way(envelope: Envelope, way: complex, offsets: list[complex]) -> complex | None:
+    """A robot's way, bent to keep well off those that ask; None if none of them is near.
+
+    ``offsets`` lead from each of those to the robot. Along each:  way ≥ gap − distance.
+    """
+    gap = _MAKING_WAY * envelope.clearance
+    near = [offset for offset in offsets if 0 < abs(offset) < gap + envelope.clearance / 2]
+    for offset in near:
+        away = offset / abs(offset)
+        way = way * min(gap / (abs(way) or gap), 1.0)  # else a far station would outweigh it
+        way += away * max(gap - abs(offset) - (way / away).real, 0.0)
+    return way if near else None

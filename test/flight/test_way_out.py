@@ -6,7 +6,7 @@ import pytest
 from qng_ros.flight.claims import AirspaceClaim
 from qng_ros.flight.envelope import envelope
 from qng_ros.flight.peers import Surroundings
-from qng_ros.flight.way_out import WayOut
+from qng_ros.flight.way_out import WayOut, make_way
 from support.flights import make_team
 
 GOAL = 6 + 0j
@@ -21,9 +21,9 @@ def wall(south, north):
     return around(AirspaceClaim(3 + 1j * south, 3 + 1j * north, 0.3, 3))
 
 
-def after(way_out, seconds, surroundings, start=lambda _: 0j):
-    ways = [way_out.way(0.1, start(k / 10), GOAL, surroundings) for k in range(round(10 * seconds))]
-    return ways[-1]
+def after(way_out, seconds, surroundings, start=lambda _: 0j, flying=()):
+    steps = range(round(10 * seconds))
+    return [way_out.way(0.1, start(k / 10), GOAL, surroundings, list(flying)) for k in steps][-1]
 
 
 @pytest.fixture
@@ -53,4 +53,24 @@ def test_a_vehicle_is_in_the_way_only_while_it_stands(way_out, speed, plans):
 
 def test_there_is_no_plan_to_a_station_that_is_walled_off(way_out):
     walls = [AirspaceClaim(3 - 9j, 3 + 19j, 0.1, 3), AirspaceClaim(-3 + 0j, -3 + 0j, 0.1, 3)]
-    assert not any(way_out.way(0.1, -6 + 0j, GOAL, around(*walls)) for _ in range(60))
+    assert not any(way_out.way(0.1, -6 + 0j, GOAL, around(*walls), []) for _ in range(60))
+
+
+@pytest.mark.parametrize("flying", [[0], []])
+def test_only_a_robot_of_the_formation_is_asked_to_make_way_and_not_for_ever(way_out, flying):
+    walled_in = around(AirspaceClaim(3 + 1j, 3 + 19j, 0.1, 3), vehicle=(3, -1, 2))
+    walled_in.claims.append((0, AirspaceClaim(3 - 3j, 3 - 9j, 0.1, 3)))
+    asked = []
+    for _ in range(4):
+        way = after(way_out, 3.5, walled_in, flying=flying)
+        asked.append(way_out.asks)
+        assert (way is not None) == way_out.asks
+    assert asked == [False, False, bool(flying), False]
+
+
+@pytest.mark.parametrize(
+    ("way", "offset", "bent"),
+    [(0j, 1.2, 1.68), (-9 + 0j, 1.2, 1.68), (2j, 2.88, 2j), (2 + 0j, 2, 2), (0j, 4, None)],
+)
+def test_a_robot_makes_way_by_keeping_well_off_the_one_that_asks(way, offset, bent):
+    assert make_way(envelope(make_team()), way, [offset + 0j]) == pytest.approx(bent)

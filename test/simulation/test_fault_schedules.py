@@ -32,6 +32,8 @@ RARE = {
     "a vehicle that climbs when told to descend loses its odometry": 311628,
     "the position of a vehicle on the ground jumps while others fly": 311859,
     "a downdraught holds up the last decimetre of a take-off": 312138,
+    "two robots must change places in a corner that a third walls off": 410881,
+    "a blind vehicle stands on a place of the opened formation": 503215,
 }
 
 

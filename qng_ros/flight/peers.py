@@ -16,7 +16,7 @@ from qng_ros.flight.formation import FormationReport
 from qng_ros.flight.majority import Acknowledgements, TeamClock
 from qng_ros.flight.messages import RobotState
 from qng_ros.flight.odometry import OdometrySample, VehicleTrack
-from qng_ros.flight.vectors import ZERO, level
+from qng_ros.flight.vectors import ZERO, length, level
 from qng_ros.team.angles import Array
 
 # A silent robot is taken for dead when its vehicle is heard this often, and for this many seconds.
@@ -117,7 +117,7 @@ class Peers:
         silence = now - self.heard_at[index]
         if silence <= self._envelope.fresh_for:
             return
-        track, heard = self._tracks.get(index) or (VehicleTrack(self._envelope), 0)
+        track, heard = self._tracks.get(index) or (self._new_track(index, sample), 0)
         self._tracks[index] = track, heard + 1
         if track.hear(now, sample):
             self.known[index] = True
@@ -170,6 +170,13 @@ class Peers:
         ]
         ages = np.minimum(ages, envelope.fresh_for)
         return Surroundings(self._positions, self._velocities, ages, tracked, claims)
+
+    def _new_track(self, index: int, first: OdometrySample) -> VehicleTrack:
+        """It starts with the jump that the robot last told of, unless the odometry is back."""
+        track, told = VehicleTrack(self._envelope), self.position(index)
+        if length(first.position - told) < length(first.position - self._positions[index]):
+            track.jump = told - self._positions[index]
+        return track
 
     def _place(self, index: int, time: float, position: Array, velocity: Array) -> None:
         self._times[index] = time

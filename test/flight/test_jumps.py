@@ -5,6 +5,7 @@ import pytest
 
 from qng_ros.flight.modes import Command, VehicleState
 from support.flights import (
+    CALM,
     HOVERS,
     Flight,
     every,
@@ -185,3 +186,17 @@ def test_one_outlier_in_slow_odometry_is_no_jump(n):
     flight.odometry_faults[0] = spoil
     flight.run(6)
     assert not said(flight, "jumped")
+
+
+def test_a_vehicle_that_has_jumped_is_followed_when_its_robot_dies_and_a_pilot_moves_it():
+    flight = hovering([(6, 3), (0, 0), (0, -5)], simulation=CALM)
+    flight.odometry_faults[0] = shifted([0, 12, 0])
+    flight.run(2)
+    flight.kill(0)
+    for velocity, seconds in ([0, -1.0, 0], 3), ([0, 0, 0], 1):
+        flight.pilots[0] = np.array(velocity)
+        flight.run(seconds)
+    flight.point(towards(0))
+    flight.command(Command.GO)
+    assert travel(flight, 16)[1:, 0].min() > 14
+    assert flight.least_distance() > 1

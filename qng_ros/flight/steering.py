@@ -24,6 +24,8 @@ _LONGEST_STEP = 0.5  # seconds; in a longer pause the vehicle has stopped follow
 _SHORT_GAP = 2.0  # seconds
 _SINKING = 0.3  # of the descent speed
 _DOWNDRAUGHT = 0.3  # m/s, or that share of a slower climb, which the air can hold up
+_RETURNING = 0.2  # m/s to its spot in a hold, which no gust keeps a vehicle from for long
+_HOLDS = (Phase.HOLDING, Phase.PAUSED)
 _NOTICEABLE = 0.1  # m/s by which safety must change a velocity to be worth a word
 
 
@@ -85,7 +87,7 @@ class Steering:
         phase, elapsed = task.phase, now - self._last[0]
         if self.phase is None or not 0 <= elapsed <= _LONGEST_STEP:
             elapsed = 1 / self._flight.rate
-            self._resume(now, phase, fix)
+            self._resume(now, phase, fix, self.idle_for(now) < _SHORT_GAP)
         self._last = now, phase
         aloft = bool(fix.position[2] > task.ground + AIRBORNE)
         vertical = phase in (Phase.TAKING_OFF, Phase.LANDING)
@@ -94,9 +96,12 @@ class Steering:
             return None
         strongly = bool(self.verdict.velocity[2] > _DOWNDRAUGHT * min(self._flight.climb_speed, 1))
         climbing = phase is Phase.TAKING_OFF and (strongly if aloft else task.lifts_off)
-        asked = self.verdict.velocity * (LEVEL if self._planar else UP * climbing)
+        returning = phase in _HOLDS and length(self.verdict.velocity * LEVEL) > _RETURNING
+        asked = self.verdict.velocity * (LEVEL if self._planar or returning else UP * climbing)
         if self._monitor.stalls(elapsed, asked, fix.velocity):
-            return None
+            if self._planar or climbing:
+                return None
+            self._resume(now, phase, fix, short=False)  # else it would dart off on coming free
         self._observer.learn(elapsed, fix.velocity, aloft)
         rest = fix.position + safety.lag * self._observer.velocity
         if phase is not self.phase:
@@ -122,12 +127,12 @@ class Steering:
             self.giving_way = GivingWay(now, verdict.obstacle, verdict.shortfall > _NOTICEABLE)
         return self._observer.command(verdict.velocity)
 
-    def _resume(self, now: float, phase: Phase, fix: Fix) -> None:
+    def _resume(self, now: float, phase: Phase, fix: Fix, short: bool) -> None:
         """Resume from the vehicle's present state.
 
         After a short gap, keep the wind estimate, and the reference point if the vehicle is on it.
         """
-        short = self.idle_for(now) < _SHORT_GAP and phase is not Phase.TAKING_OFF
+        short = short and phase is not Phase.TAKING_OFF
         velocity = limited(fix.velocity, self._envelope.top_speed)
         self.verdict = Verdict(velocity, velocity, None)
         self._observer.restart(velocity, short)
@@ -139,7 +144,7 @@ class Steering:
 
     def _begin(self, phase: Phase, fix: Fix, rest: Array) -> None:
         velocity = self.verdict.velocity
-        if phase in (Phase.HOLDING, Phase.PAUSED):  # a hold never climbs
+        if phase in _HOLDS:  # a hold never climbs
             rest = rest - UP * max(rest[2] - fix.position[2], 0.0)
             velocity = velocity - UP * max(velocity[2], 0.0)
         self.verdict = self.verdict._replace(proposal=velocity)

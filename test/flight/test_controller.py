@@ -297,3 +297,17 @@ def test_a_hold_does_not_climb_back_after_a_short_takeover():
     since, handed_back = len(flight.track), flight.vehicles.positions[0, 2]
     flight.run(8)
     assert highest(flight, 0, since) - handed_back < 0.3
+
+
+def test_a_hold_is_where_the_vehicle_has_stood_while_it_heard_no_commands():
+    coasts = {"vehicle": {"timeout": 1.0}, "simulation": {"command_timeout": 1.0, **HOVERS, **CALM}}
+    flight = under_way(APART, flight={"speed": 0.5}, safety={"margin": 0.5}, **coasts)
+    flight.run(6)
+    flight.vehicle_faults[0] = lambda velocity: None
+    flight.run(1.6)
+    flight.command(Command.HOLD)
+    flight.run(6)
+    flight.vehicle_faults.clear()
+    since = len(flight.track)
+    flight.run(8)
+    assert np.ptp(np.array(flight.track)[since:, 0, 0]) < 0.2

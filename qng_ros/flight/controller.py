@@ -34,7 +34,7 @@ _WRONG_WAY = 2.0  # seconds of the greatest gust, by which a landing vehicle may
 _CUT_OFF, _LISTENING = "it is cut off from the team", "it is listening for the others"
 
 
-class Fault(NamedTuple):
+class Distrust(NamedTuple):
     """Why a robot does not trust its odometry or its vehicle."""
 
     text: str
@@ -92,7 +92,7 @@ class Controller:
         self.station = Station(team, envelope, index, peers)
         self.guidance = Guidance(flight, envelope, self.station)
         self.agreement = agreement
-        self.fault: Fault | None = None
+        self.fault: Distrust | None = None
         self.trouble = Trouble(team.names, say)
         self._envelope, self._flight, self._index, self._peers = envelope, flight, index, peers
         self.promises = Promises(envelope, peers, index)
@@ -194,7 +194,7 @@ class Controller:
             around = self._peers.around(now, self._index, fix.position)
             command = self.steering.step(now, fix, task, around, self.promises.binding)
             if command is None:
-                self._distrust(now, Fault("it does not answer its commands", obeys=False))
+                self._distrust(now, Distrust("it does not answer its commands", obeys=False))
                 self.promises.recall(self._peers.clock.read(now))
         if command is None:
             self.steering.phase = None
@@ -214,8 +214,8 @@ class Controller:
         return self.guidance.planar
 
     @property
-    def _jump(self) -> Fault:
-        return Fault(f"its position jumped by {length(self.track.jump):.1f} m", obeys=True)
+    def _jump(self) -> Distrust:
+        return Distrust(f"its position jumped by {length(self.track.jump):.1f} m", obeys=True)
 
     def _height(self, now: float) -> float:
         """Above where it took off, leaving out any jump."""
@@ -250,7 +250,7 @@ class Controller:
     def _trust(self) -> None:
         self.fault, self.track.jump = None, ZERO
 
-    def _distrust(self, now: float, fault: Fault) -> None:
+    def _distrust(self, now: float, fault: Distrust) -> None:
         self.fault = fault
         self.machine.handle(Cause.FAULT, now, fault.text, warning=True)
 

@@ -17,6 +17,7 @@ from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.peers import Surroundings
 from qng_ros.flight.region import Region, nearest_region
 from qng_ros.flight.roadmap import Roadmap
+from qng_ros.flight.vectors import level
 
 _STUCK = 4.0  # seconds without coming nearer
 _NEARER = 0.25  # clearances
@@ -45,7 +46,7 @@ class WayOut:
         self._stage = _Stage.STEER
         self._roadmap: Roadmap | None = None
         self._stuck_at = self._nearest = math.inf  # metres from the station
-        self._stuck_for, self._plan_age = 0.0, math.inf
+        self._stuck_for, self._plan_age, self._goal = 0.0, math.inf, 0j
 
     @property
     def asks(self) -> bool:
@@ -68,10 +69,15 @@ class WayOut:
         clearance, distance = self._envelope.clearance, abs(goal - start)
         self._stuck_for, self._plan_age = self._stuck_for + elapsed, self._plan_age + elapsed
         if self._stuck_for >= _STUCK:
-            self._begin(_Stage((self._stage + 1) % len(_Stage)))
+            gaps = (abs(level(position) - start) for position in around.positions[flying])
+            hindered = not self._roadmap or min(gaps, default=math.inf) < _MAKING_WAY * clearance
+            last = _Stage.THROUGH if hindered else _Stage.ROUND
+            self._begin(_Stage(self._stage + 1) if self._stage < last else _Stage.STEER)
             self._stuck_at = distance
         elif self._stage and distance < self._stuck_at - _FREE * clearance:
             self.forget()
+        self._nearest += distance - abs(self._goal - start)  # only its own movement counts
+        self._goal = goal
         leg, metres = self._follow(start, goal, around, flying) if self._stage else (None, distance)
         if metres < self._nearest - _NEARER * clearance:
             self._nearest, self._stuck_for = metres, 0.0

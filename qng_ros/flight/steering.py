@@ -95,7 +95,10 @@ class Steering:
         if self._monitor.trips(now, self._observer.sent, fix.velocity, aloft or self._planar, held):
             return None
         strongly = bool(self.verdict.velocity[2] > _DOWNDRAUGHT * min(self._flight.climb_speed, 1))
-        climbing = phase is Phase.TAKING_OFF and (strongly if aloft else task.lifts_off)
+        if phase is Phase.TAKING_OFF:
+            climbing = strongly if aloft else task.lifts_off
+        else:  # it may have sunk to the ground, too slowly for that to show as a fault
+            climbing = strongly and not aloft
         returning = phase in _HOLDS and length(self.verdict.velocity * LEVEL) > _RETURNING
         asked = self.verdict.velocity * (LEVEL if self._planar or returning else UP * climbing)
         if self._monitor.stalls(elapsed, asked, fix.velocity):

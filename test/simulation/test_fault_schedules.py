@@ -34,6 +34,7 @@ RARE = {
     "a downdraught holds up the last decimetre of a take-off": 312138,
     "two robots must change places in a corner that a third walls off": 410881,
     "a blind vehicle stands on a place of the opened formation": 503215,
+    "a vehicle whose height is mirrored sinks to the ground unnoticed": 440356,
 }
 
 

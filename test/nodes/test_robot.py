@@ -216,11 +216,12 @@ def test_status_says_so_when_nobody_is_there(qng):
 
 def test_status_waits_for_a_team_that_comes_up_one_by_one(qng, ros):
     team, health = load_team("default"), Health(Level.OK, "", {"mode": "grounded"})
+    late = [HealthPublisher(ros.node, team, name) for name in team.names]
+    started = late[:1]  # the other four take 6 s, which is longer than the timeout
+    ros.node.create_timer(0.1, lambda: [each.offer(health) for each in started])
     status = qng.start("status", "default", "--timeout", 4)
     ros.wait_until(lambda: ros.node.count_subscribers("/diagnostics"), "the status to listen")
-    late, started = [HealthPublisher(ros.node, team, name) for name in team.names], []
     ros.node.create_timer(1.5, lambda: started.extend(late[len(started) :][:1]))
-    ros.node.create_timer(0.1, lambda: [each.offer(health) for each in started])
     ros.wait_until(lambda: not status.running, "the table")
     assert "5 of 5 heard" in status.output
 

@@ -54,6 +54,11 @@ class ClaimTable:
         return np.asarray(np.abs(offsets - self._axes * along) - self._radii)
 
 
+def room_at(point: complex, claims: Iterable[AirspaceClaim]) -> float:
+    """The level distance from a point to the nearest claim; negative inside one."""
+    return min((abs(each.from_axis(point)) - each.radius for each in claims), default=math.inf)
+
+
 def all_contain(claims: Iterable[AirspaceClaim], point: Array) -> bool:
     """Whether a point lies in every claim."""
     here, height = level(point), float(point[2])

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from qng_ros.flight.claims import room_at
 from qng_ros.flight.envelope import Envelope
+from qng_ros.flight.headway import Headway
 from qng_ros.flight.peers import Surroundings
 from qng_ros.flight.separation import Barriers
 from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, level
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 _LONG_STILL = 3.0  # seconds
 _TRAPPED = 3.0  # seconds in which a robot that is giving way gets nowhere
+_UNBROKEN = 1.0  # seconds of free flight, after which it is blocked anew
 _BIAS = 0.3  # how strongly a robot prefers its usual way round to the side that it leans to
 
 
@@ -33,8 +36,8 @@ class Detour:
         self._envelope, self._planar = envelope, planar
         self._moved_at = np.full(count, -np.inf)
         self._all = np.ones(count, dtype=bool)
-        self._progress = -math.inf, ZERO  # when and where it last got somewhere
-        self._blocked_at = -math.inf
+        self._headway = Headway(envelope.slow * _TRAPPED)
+        self._blocked = -math.inf, ZERO  # when and where it last was
         self._crossing = False  # going over or under
 
     def columns(
@@ -47,10 +50,8 @@ class Detour:
         if not self._crossing:
             return self._all if travelling else ~self._all
         lively: NDArray[np.bool_] = now - self._moved_at < _LONG_STILL
-        standing = around.positions[around.tracked & ~lively, :2]
-        gaps = np.linalg.norm(standing - position[:2], axis=1).tolist()
-        gaps += [abs(claim.from_axis(level(position))) - claim.radius for _, claim in around.claims]
-        self._crossing = min(gaps, default=math.inf) < 1.5 * self._envelope.clearance
+        standing = around._replace(tracked=around.tracked & ~lively).obstacles()
+        self._crossing = room_at(level(position), standing) < 1.5 * self._envelope.clearance
         return lively
 
     def round(
@@ -87,8 +88,10 @@ class Detour:
         return wanted + (side / max(length(side), 1e-9) + climb) * min(excess, speed)
 
     def _trapped(self, now: float, position: Array, aim: Array) -> bool:
-        since, mark = self._progress
-        unbroken, self._blocked_at = now - self._blocked_at < 1.0, now
-        if not unbroken or (position - mark) @ aim >= length(aim) * self._envelope.slow * _TRAPPED:
-            since, _ = self._progress = now, position
-        return now - since > _TRAPPED
+        (then, there), self._blocked = self._blocked, (now, position)
+        if now - then >= _UNBROKEN or not aim.any():
+            self._headway.restart()
+        else:  # it measures from the robot, so a way made along the aim leaves the mark behind
+            self._headway.discount(float((position - there) @ aim) / length(aim))
+        self._headway.note(now - then, 0.0)
+        return self._headway.stuck_for > _TRAPPED

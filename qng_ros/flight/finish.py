@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-
+from qng_ros.flight.headway import Headway
 from qng_ros.flight.peers import Peers
 from qng_ros.team.sections.flight import FlightSettings
 
@@ -27,22 +26,23 @@ class Finish:
 
     def __init__(self, near: float) -> None:
         self._near = near
-        self._off, self._nearest, self._stuck_for = 0.0, math.inf, 0.0
+        self._off, self._headway = 0.0, Headway(_NEARER)
 
     def step(self, elapsed: float, off: float, over: bool) -> None:
         """Take the metres from its place, and whether the formation is at its end."""
-        self._off, self._stuck_for = off, self._stuck_for + elapsed
-        if not over or off < self._nearest - _NEARER:
-            self._nearest, self._stuck_for = off if over else math.inf, 0.0
+        self._off = off
+        self._headway.note(elapsed, off)
+        if not over:
+            self._headway.restart()
 
     def reason(self, end: str, away: bool) -> str:
         """Why this robot's flight is over, given why the formation's is."""
         if not (end and away):
             return end
         if self._off < self._near:
-            return end if self._stuck_for > _PATIENCE_NEAR else ""
+            return end if self._headway.stuck_for > _PATIENCE_NEAR else ""
         gives_up = f"{end}, but it is {self._off:.1f} m from its place, and gets no nearer"
-        return gives_up if self._stuck_for > _PATIENCE else ""
+        return gives_up if self._headway.stuck_for > _PATIENCE else ""
 
 
 class Companions:

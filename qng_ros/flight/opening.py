@@ -10,7 +10,7 @@ from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.vectors import LEVEL, ZERO, limited
 from qng_ros.team.angles import Array
 
-_GAP = 2.4  # clearances between places; a robot needs two to pass
+PASSAGE = 2.4  # clearances between places; a robot needs two to pass
 _OPENING_TIME = 1.2  # seconds in which no place moves by more than a clearance
 
 
@@ -24,7 +24,7 @@ class Opening:
     def __init__(self, envelope: Envelope, speed: float, places: Array, flying: list[int]) -> None:
         self.share = 0.0
         self._centre = places.mean(axis=0)
-        gap = _GAP * envelope.clearance + speed * envelope.braking.reaction
+        gap = PASSAGE * envelope.clearance + speed * envelope.braking.reaction
         self._growth = gap / pdist(places[:, :2]).min(initial=gap) - 1
         spread = (places - self._centre) * LEVEL * self._growth
         self._farthest = float(np.linalg.norm(spread, axis=1).max())

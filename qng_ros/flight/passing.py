@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.formation import Need
+from qng_ros.flight.headway import Headway
 from qng_ros.flight.region import Points
 from qng_ros.flight.vectors import level
 from qng_ros.team.angles import Array
@@ -36,11 +37,12 @@ class Passing:
         self.need = Need.NOTHING
         self._envelope, self._berth = envelope, _BERTH * envelope.clearance
         self._heading = 0j
-        self._nearest, self._stuck_for = math.inf, 0.0
+        self._headway = Headway(self._berth / 4)
 
     def give_up(self) -> None:
         """Cease to ask for room, which has been of no use."""
-        self.need, self._nearest, self._stuck_for = Need.NOTHING, math.inf, 0.0
+        self.need = Need.NOTHING
+        self._headway.restart()
 
     def way(
         self,
@@ -68,13 +70,12 @@ class Passing:
         distance, headings = abs(way), _BEARINGS * (way / abs(way))
         clear = self._clear(headings, distance, obstacles)
         if clear[0]:
-            self._heading, self._nearest, self._stuck_for = 0j, math.inf, 0.0
+            self._heading = 0j
+            self._headway.restart()
             self.need = Need.ROOM if self.need is Need.ROOM else Need.NOTHING
             return way
 
-        self._stuck_for += elapsed
-        if distance < self._nearest - self._berth / 4:
-            self._nearest, self._stuck_for = distance, 0.0
+        self._headway.note(elapsed, distance)
         changes = np.abs(np.angle(headings / self._heading)) if self._heading else 0.0
         costs = _TURN_COSTS + _STEADY * changes
         order = np.where(clear, costs, np.inf).argsort(kind="stable")
@@ -83,7 +84,8 @@ class Passing:
         admitted = (k for k in order[: clear.sum()] if self._envelope.admits(abreast[k]))
         best = next(admitted, order[0])
         self._heading = complex(headings[best])
-        if self._stuck_for > _STUCK or self._encloses(others) or self._encloses(places @ _LEVEL):
+        stuck = self._headway.stuck_for > _STUCK
+        if stuck or self._encloses(others) or self._encloses(places @ _LEVEL):
             self.need = Need.ROOM
         elif _TURN_COSTS[best] > _WIDE_TURN:
             self.need = max(self.need, Need.TIME)

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from qng_ros.flight.claims import room_at
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.peers import Surroundings
 from qng_ros.flight.vectors import in_space, length, level
@@ -73,21 +74,18 @@ def clear_spot(envelope: Envelope, around: Surroundings, spot: Array) -> Array |
     """
     taken = around.obstacles()
 
-    def room(point: Array) -> float:
-        return min((abs(c.from_axis(level(point))) - c.radius for c in taken), default=math.inf)
-
     def reachable(point: complex) -> bool:
         field = envelope.field
         return envelope.admits(point) and (field is None or field.sees(level(spot), point))
 
     clearance, margin = envelope.clearance, envelope.safety.margin
-    if (here := room(spot)) >= clearance:
+    if (here := room_at(level(spot), taken)) >= clearance:
         return None
     bearings = np.exp(1j * math.tau * np.arange(_BEARINGS) / _BEARINGS).tolist()
     barred, roundabout = set[complex](), None
     for ring, bearing in itertools.product(range(1, _RINGS + 1), bearings):
         free = spot + in_space(bearing * ring * clearance / 4)
-        if (there := room(free)) < here - margin:
+        if (there := room_at(level(free), taken)) < here - margin:
             barred.add(bearing)
         elif there > clearance + margin and reachable(level(free)):
             if bearing not in barred:

@@ -12,8 +12,10 @@ from enum import IntEnum
 from shapely.geometry import LineString, Point, Polygon
 from shapely.ops import unary_union
 
-from qng_ros.flight.claims import AirspaceClaim
+from qng_ros.flight.claims import AirspaceClaim, room_at
 from qng_ros.flight.envelope import Envelope
+from qng_ros.flight.headway import Headway
+from qng_ros.flight.opening import PASSAGE
 from qng_ros.flight.peers import Surroundings
 from qng_ros.flight.region import Region, nearest_region
 from qng_ros.flight.roadmap import Roadmap
@@ -25,7 +27,6 @@ _FREE = 3.0  # clearances nearer than where it was stuck, from which it needs no
 _PLAN_LASTS = 1.0  # seconds
 _STANDING = 0.5  # m/s
 _BERTH = 1.08  # clearances, or margins, by which the way keeps clear
-_MAKING_WAY = 2.4  # clearances from a robot that asks for it
 _MOST_OBSTACLES = 12  # the nearest; more would take too long to plan round
 _ROUNDNESS = 3  # sides of a quarter circle
 
@@ -45,8 +46,9 @@ class WayOut:
         self._envelope = envelope
         self._stage = _Stage.STEER
         self._roadmap: Roadmap | None = None
-        self._stuck_at = self._nearest = math.inf  # metres from the station
-        self._stuck_for, self._plan_age, self._goal = 0.0, math.inf, 0j
+        self._headway = Headway(_NEARER * envelope.clearance)
+        self._stuck_at = math.inf  # metres from the station
+        self._plan_age, self._goal = math.inf, 0j
 
     @property
     def asks(self) -> bool:
@@ -67,25 +69,24 @@ class WayOut:
     ) -> complex | None:
         """The first leg, as long as the whole way; None if no plan is needed, or none is found."""
         clearance, distance = self._envelope.clearance, abs(goal - start)
-        self._stuck_for, self._plan_age = self._stuck_for + elapsed, self._plan_age + elapsed
-        if self._stuck_for >= _STUCK:
+        self._plan_age += elapsed
+        if self._headway.stuck_for + elapsed >= _STUCK:
             gaps = (abs(level(position) - start) for position in around.positions[flying])
-            hindered = not self._roadmap or min(gaps, default=math.inf) < _MAKING_WAY * clearance
+            hindered = not self._roadmap or min(gaps, default=math.inf) < PASSAGE * clearance
             last = _Stage.THROUGH if hindered else _Stage.ROUND
             self._begin(_Stage(self._stage + 1) if self._stage < last else _Stage.STEER)
             self._stuck_at = distance
         elif self._stage and distance < self._stuck_at - _FREE * clearance:
             self.forget()
-        self._nearest += distance - abs(self._goal - start)  # only its own movement counts
+        self._headway.discount(distance - abs(self._goal - start))
         self._goal = goal
         leg, metres = self._follow(start, goal, around, flying) if self._stage else (None, distance)
-        if metres < self._nearest - _NEARER * clearance:
-            self._nearest, self._stuck_for = metres, 0.0
+        self._headway.note(elapsed, metres)
         return leg
 
     def _begin(self, stage: _Stage) -> None:
-        self._stage, self._nearest, self._stuck_for = stage, math.inf, 0.0
-        self._roadmap, self._plan_age = None, math.inf
+        self._stage, self._roadmap, self._plan_age = stage, None, math.inf
+        self._headway.restart()
 
     def _follow(
         self, start: complex, goal: complex, around: Surroundings, flying: list[int]
@@ -108,7 +109,7 @@ class WayOut:
         """The roadmap of the free ground that the robot is on, if that comes near the goal."""
         envelope, space = self._envelope, self._envelope.airspace
         obstacles = around.obstacles(slower_than=_STANDING)
-        obstacles.sort(key=lambda each: abs(each.from_axis(start)) - each.radius)
+        obstacles.sort(key=lambda each: room_at(start, [each]))
         taken = unary_union([self._outline(each) for each in obstacles[:_MOST_OBSTACLES]])
         field = Polygon(space.outline) if space.field is None else space.field
         free = field.buffer(-_BERTH * envelope.safety.margin, join_style=2).difference(taken)
@@ -128,7 +129,7 @@ def make_way(envelope: Envelope, way: complex, offsets: list[complex]) -> comple
 
     ``offsets`` lead from each of those to the robot. Along each:  way ≥ gap − distance.
     """
-    gap = _MAKING_WAY * envelope.clearance
+    gap = PASSAGE * envelope.clearance
     near = [offset for offset in offsets if 0 < abs(offset) < gap + envelope.clearance / 2]
     for offset in near:
         away = offset / abs(offset)

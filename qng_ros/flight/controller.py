@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.goal import Goal
+from qng_ros.flight.ground import Ground
 from qng_ros.flight.guidance import Guidance
 from qng_ros.flight.listening import Listening
 from qng_ros.flight.modes import Command, Mode, VehicleState
@@ -23,14 +24,13 @@ from qng_ros.flight.station import Station
 from qng_ros.flight.steering import Steering, Task
 from qng_ros.flight.trouble import Trouble, of_pace
 from qng_ros.flight.vectors import LEVEL, UP, ZERO, length
-from qng_ros.flight.vertical import AIRBORNE, NEAR_GROUND, Arrival, Touchdown
+from qng_ros.flight.vertical import AIRBORNE, NEAR_GROUND, Arrival
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 
 _SHORT_PAUSE = 3.0  # seconds, after which a robot resumes only with a team that is flying
 _EVIDENCE_LASTS = 2.0  # seconds for which word from the vehicle shows it on the ground
 _SLIDING = 0.3  # m/s sideways, which no vehicle makes on the ground
-_WRONG_WAY = 2.0  # seconds of the greatest gust, by which a landing vehicle may rise
 _CUT_OFF, _LISTENING = "it is cut off from the team", "it is listening for the others"
 
 
@@ -99,9 +99,7 @@ class Controller:
         self.steering = Steering(envelope, flight, self.guidance, len(team.robots))
         self._checks = TakeoffChecks(envelope, team, index, peers)
         self._arrival = Arrival()
-        self._touchdown = Touchdown(flight.descent_speed, envelope.ground_tolerance)
-        self._ground = self._stood = 0.0  # the heights where it took off, and last touched down
-        self._lowest = math.inf  # height that it has come down to since a fault
+        self._ground = Ground(envelope, flight.descent_speed, self.track)
         self._listening = Listening(peers, index, envelope.fresh_for)
         # When it last took a step, last was free to fly, and last was in touch.
         self._now = self._free_at = self._in_touch_at = -math.inf
@@ -151,7 +149,7 @@ class Controller:
             self._hold(now, why)
         elif command is Command.LAND:
             # After a restart it may hover too low for its height to tell. A landing finds out.
-            unproven = self._index in self._peers.restarted and not self._touchdown.happened
+            unproven = self._index in self._peers.restarted and not self._ground.touchdown.happened
             if unproven and machine.vehicle is None and not self._planar:
                 machine.handle(Cause.IN_DOUBT, now, "")
             machine.handle(Cause.LAND, now, why)
@@ -162,9 +160,8 @@ class Controller:
             self._free_at = now
         elif machine.down:
             self._trust()
-            height = self._height(now) + self._ground
-            may_hover = machine.phase is Phase.UNKNOWN and height > self._envelope.ground_tolerance
-            self._ground, self._arrival = 0.0 if may_hover else height, Arrival()
+            self._ground.take_off(now, may_hover=machine.phase is Phase.UNKNOWN)
+            self._arrival = Arrival()
             self.station.take_off()
             self._free_at = now
             machine.handle(Cause.TAKEOFF, now, why)
@@ -184,7 +181,7 @@ class Controller:
             game, unaided = self.agreement, machine.vehicle is None
             task = Task(
                 machine.phase,
-                self._ground,
+                self._ground.level,
                 game.direction,
                 game.members,
                 self.promises.cut_off,
@@ -204,7 +201,9 @@ class Controller:
         else:
             self.track.steer(now, self.steering.verdict.velocity)
         landing = machine.phase is Phase.LANDING
-        aloft = self._height(now) > (self._envelope.ground_tolerance if landing else AIRBORNE)
+        aloft = self._ground.height(now) > (
+            self._envelope.ground_tolerance if landing else AIRBORNE
+        )
         self.track.in_flight = aloft and machine.followed and not machine.down
         self.trouble.note(self._hindrance(now, fix), machine.line if machine.since == now else "")
         return command
@@ -217,13 +216,9 @@ class Controller:
     def _jump(self) -> Distrust:
         return Distrust(f"its position jumped by {length(self.track.jump):.1f} m", obeys=True)
 
-    def _height(self, now: float) -> float:
-        """Above where it took off, leaving out any jump."""
-        return float(self.track.reckoned(now).position[2] - self.track.jump[2]) - self._ground
-
     def _locate(self, now: float) -> Fix | None:
         """Its own fix. Without an autopilot, the height shows where a new robot has started."""
-        machine, safety, fix = self.machine, self._envelope.safety, self.track.fix(now)
+        machine, fix = self.machine, self.track.fix(now)
         # Where only its height can tell, a jump must not put a robot on the ground.
         told = machine.vehicle or machine.phase is Phase.GROUNDED
         if machine.down and (told or abs(self.track.jump[2]) < NEAR_GROUND) and not self.fault:
@@ -232,23 +227,17 @@ class Controller:
         elif self.track.jumped and not self.fault:
             self._distrust(now, self._jump)
         if fix and machine.down and machine.vehicle is None:
-            # Until a touchdown has shown which is right, either height of a jump may be true.
-            rise = self.track.jump[2]
-            height = float(fix.position[2] - (rise if self._touchdown.happened else min(rise, 0.0)))
-            aloft = max(self._envelope.ground_tolerance, safety.floor + safety.margin)
-            rises_to = height + max(fix.velocity[2], 0.0) * safety.lag
-            if self._planar or rises_to < self._stood + NEAR_GROUND:
-                machine.handle(Cause.DOWN, now, "")
-            elif height > aloft and now < self._listening.started:
-                machine.handle(Cause.ALOFT, now, "it started in the air", warning=True)
-            elif rises_to > self._stood + AIRBORNE:
-                machine.handle(Cause.IN_DOUBT, now, "")
+            first = now < self._listening.started
+            cause = Cause.DOWN if self._planar else self._ground.evidence(fix, first)
+            if cause:
+                machine.handle(cause, now, "it started in the air" * (cause is Cause.ALOFT), True)
         if fix and now < self._listening.started:
             self._listening.started = self._in_touch_at = now
         return fix
 
     def _trust(self) -> None:
         self.fault, self.track.jump = None, ZERO
+        self._ground.trust()
 
     def _distrust(self, now: float, fault: Distrust) -> None:
         self.fault = fault
@@ -258,7 +247,7 @@ class Controller:
         """A vehicle that is at the ground, or would come to rest there, does not hover."""
         sinking = min(self._envelope.braking.run_on(self.track.reckoned(now).velocity)[2], 0.0)
         vertical = self.machine.phase in (Phase.TAKING_OFF, Phase.LANDING) and not self._planar
-        low = vertical and self._height(now) + sinking < AIRBORNE
+        low = vertical and self._ground.height(now) + sinking < AIRBORNE
         self.machine.handle(Cause.LAND if low else Cause.HOLD, now, why, warning)
 
     def _advance(self, now: float, fix: Fix | None) -> None:
@@ -271,7 +260,7 @@ class Controller:
             machine.handle(Cause.LAND, now, f"it has been cut off for {limit:g} s", warning=True)
         hovers = machine.phase in (Phase.HOLDING, Phase.FLYING, Phase.PAUSED) and not self._planar
         unsteered = self.steering.idle_for(now) > _SHORT_PAUSE and machine.vehicle is None
-        if hovers and unsteered and fix and self._height(now) < AIRBORNE:
+        if hovers and unsteered and fix and self._ground.height(now) < AIRBORNE:
             machine.handle(Cause.LAND, now, "its vehicle has come down by itself", warning=True)
         if machine.phase is Phase.TAKING_OFF:
             self._advance_takeoff(now, fix)
@@ -279,8 +268,6 @@ class Controller:
             self._advance_flight(now, fix)
         if machine.phase is not Phase.FLYING:
             self.station.watch()
-        if not self.fault:
-            self._lowest = math.inf
         if machine.phase is Phase.LANDING and machine.vehicle is None:  # an autopilot knows better
             self._advance_landing(now, fix)
 
@@ -312,16 +299,12 @@ class Controller:
         if self._planar:
             self.machine.handle(Cause.DOWN, now, "it has landed")
         elif fix:
-            track, steering = self.track, self.steering
-            height = float(track.measured[2] - track.jump[2]) - self._ground
-            aloft = height > AIRBORNE or length(fix.velocity * LEVEL) > _SLIDING
+            ground, steering = self._ground, self.steering
+            aloft = ground.measured > AIRBORNE or length(fix.velocity * LEVEL) > _SLIDING
             held_up = aloft and (steering.gave_way(now) or self.guidance.sidestepping)
-            pressing = bool(self.fault) or (steering.descending and not held_up)
-            self._lowest = min(self._lowest, height)
-            if self._touchdown.check(now, track.measured_at, height, pressing):
-                self._stood = self._ground + height
+            if ground.touches_down(now, bool(self.fault) or (steering.descending and not held_up)):
                 self.machine.handle(Cause.DOWN, now, "it has landed")
-            elif self.fault and height - self._lowest > self._envelope.max_gust * _WRONG_WAY:
+            elif self.fault and ground.climbs_away():
                 self.machine.handle(Cause.HOLD, now, "it climbs when told to descend", warning=True)
                 self.machine.handle(Cause.FAULT, now, self.fault.text, warning=True)
 
@@ -367,6 +350,6 @@ class Controller:
             return f"stopped: {why}"
         if why := self.trouble.of_giving_way(now, self.steering.giving_way):
             return why
-        if phase is Phase.LANDING and self._touchdown.stalled:
+        if phase is Phase.LANDING and self._ground.touchdown.stalled:
             return "its descent has stalled higher than flight.ground_tolerance"
         return of_pace(self.station.pace) if phase is Phase.FLYING else ""

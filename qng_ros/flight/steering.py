@@ -94,14 +94,8 @@ class Steering:
         held = phase is Phase.LANDING or not aloft
         if self._monitor.trips(now, self._observer.sent, fix.velocity, aloft or self._planar, held):
             return None
-        strongly = bool(self.verdict.velocity[2] > _DOWNDRAUGHT * min(self._flight.climb_speed, 1))
-        if phase is Phase.TAKING_OFF:
-            climbing = strongly if aloft else task.lifts_off
-        else:  # it may have sunk to the ground, too slowly for that to show as a fault
-            climbing = strongly and not aloft
-        returning = phase in _HOLDS and length(self.verdict.velocity * LEVEL) > _RETURNING
-        asked = self.verdict.velocity * (LEVEL if self._planar or returning else UP * climbing)
-        if self._monitor.stalls(elapsed, asked, fix.velocity):
+        climbing = self._must_climb(task, aloft)
+        if self._monitor.stalls(elapsed, self._must_move(phase, climbing), fix.velocity):
             if self._planar or climbing:
                 return None
             self._resume(now, phase, fix, short=False)  # else it would dart off on coming free
@@ -129,6 +123,21 @@ class Steering:
         if verdict.obstacle is not None and length(verdict.proposal - wanted) > _NOTICEABLE:
             self.giving_way = GivingWay(now, verdict.obstacle, verdict.shortfall > _NOTICEABLE)
         return self._observer.command(verdict.velocity)
+
+    def _must_climb(self, task: Task, aloft: bool) -> bool:
+        """Whether a vehicle that does not rise now has a fault."""
+        strongly = bool(self.verdict.velocity[2] > _DOWNDRAUGHT * min(self._flight.climb_speed, 1))
+        if task.phase is Phase.TAKING_OFF:
+            return strongly if aloft else task.lifts_off
+        return strongly and not aloft  # it has sunk to the ground, too slowly to trip the monitor
+
+    def _must_move(self, phase: Phase, climbing: bool) -> Array:
+        """The part of the last velocity that no wind could keep the vehicle from."""
+        velocity = self.verdict.velocity
+        if climbing and not self._planar:
+            return velocity * UP
+        returning = phase in _HOLDS and length(velocity * LEVEL) > _RETURNING
+        return velocity * LEVEL if self._planar or returning else ZERO
 
     def _resume(self, now: float, phase: Phase, fix: Fix, short: bool) -> None:
         """Resume from the vehicle's present state.

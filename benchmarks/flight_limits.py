@@ -15,11 +15,12 @@ from qng_ros.simulation.radio import OPERATOR
 APART_IN_TIME = 1.5  # seconds between two vehicles' loss of control
 STRAYS_FOR = 5.0  # seconds
 STARTS_WRONG = "a robot starts on wrong odometry or a wrong vehicle"
+UNSEEN = "a pilot moves a vehicle whose odometry does not show it"
 STANDING = 0.2  # m/s
 
 
 class Survivable:
-    """Mixed into a schedule that has `world`, `unsound`, `unruly` and `lost_control`."""
+    """Mixed into a schedule with `world`, `unsound`, `unruly`, `blinding` and `lost_control`."""
 
     def when_survivable(self, why_not, call, *arguments, waited=0):
         if not (reason := why_not()):
@@ -60,6 +61,12 @@ class Survivable:
         if any(robot in link and OPERATOR not in link for link in world.radio.cut):
             return "a vehicle strays unheard"
         return self.why_not_lose(robot)
+
+    def why_no_pilot(self, robot):
+        return UNSEEN * (self.world.odometry_faults.get(robot) in self.blinding)
+
+    def why_not_blind(self, robot):
+        return UNSEEN * (robot in self.world.pilots and self.unruly[robot] > self.world.now)
 
     def lose(self, robot, call, *arguments, strays=False, unless=str):
         """Take a vehicle out of its robot's control. ``unless`` may give a reason to wait."""

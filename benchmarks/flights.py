@@ -50,6 +50,7 @@ class FlightSchedule(Operating, Survivable, Schedule):
         self.unsound = set()  # robots whose odometry, vehicle or team file has been wrong
         self.unruly = {}  # until when each vehicle may move in a way that its robot did not claim
         self.restarted, self.stalled, self.failures = set(), set(), []
+        self.blinding = set()  # the faults of odometry under which it shows no movement
         self.first_fault = math.inf
         self.radio_changed = 0.0  # when a link between robots last failed or came back
         self.lost_control = {}  # when each vehicle last did
@@ -168,7 +169,9 @@ class FlightSchedule(Operating, Survivable, Schedule):
         self.at(moment, lambda: self.lose(robot, begin, strays=strays, unless=unless))
 
     def _blind(self, robot, moment, what, fault, unless=str):
-        self._spoil(self.world.odometry_faults, robot, moment, what, fault, unless=unless)
+        self.blinding.add(fault)
+        why_not = lambda: unless() or self.why_not_blind(robot)  # noqa: E731
+        self._spoil(self.world.odometry_faults, robot, moment, what, fault, unless=why_not)
 
     def odometry_stops(self, robot, moment):
         nonsense = lambda sample: sample._replace(position=sample.position * math.nan)  # noqa: E731
@@ -198,7 +201,8 @@ class FlightSchedule(Operating, Survivable, Schedule):
         offset = way * self.draw.choice([1.5, 3, 12, 50])
         fault = lambda sample: sample._replace(position=sample.position + offset)  # noqa: E731
         new = partial(self.is_new, robot, lambda track: track.known)
-        self._blind(robot, max(moment, 4), f"jump {offset.round(1)}", fault, new)
+        what = f"jump {offset.round(1)}"
+        self._spoil(self.world.odometry_faults, robot, max(moment, 4), what, fault, unless=new)
 
     def vehicle_clock_is_set(self, robot, moment):
         step = self.draw.choice([-500, -1, 3, 1e6])
@@ -242,7 +246,8 @@ class FlightSchedule(Operating, Survivable, Schedule):
             world.pilots[robot] = 0.8 * np.array([math.cos(heading), math.sin(heading), 0])
             self.at(world.now + 2.5, world.pilots.__setitem__, robot, np.zeros(3))
 
-        self.at(moment, lambda: self.lose(robot, begin, strays=True))
+        unseen = partial(self.why_no_pilot, robot)
+        self.at(moment, lambda: self.lose(robot, begin, strays=True, unless=unseen))
 
     # Operator
 

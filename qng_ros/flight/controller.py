@@ -9,7 +9,7 @@ import math
 from collections.abc import Container
 from typing import NamedTuple, Protocol
 
-from qng_ros.flight.envelope import Envelope
+from qng_ros.flight.envelope import AIRBORNE, Envelope
 from qng_ros.flight.goal import Goal
 from qng_ros.flight.ground import Ground
 from qng_ros.flight.guidance import Guidance
@@ -24,7 +24,7 @@ from qng_ros.flight.station import Station
 from qng_ros.flight.steering import Steering, Task
 from qng_ros.flight.trouble import Trouble, of_pace
 from qng_ros.flight.vectors import LEVEL, UP, ZERO, length
-from qng_ros.flight.vertical import AIRBORNE, NEAR_GROUND, Arrival
+from qng_ros.flight.vertical import NEAR_GROUND, Arrival
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 
@@ -74,6 +74,8 @@ class Controller:
 
     Attributes:
         fault: stands until an operator trusts the robot again.
+        vouched: whether it has taken off, or been told by name to go, since it started. Until
+            then, the others may know of a fault that it has forgotten in a restart.
         trouble: why it is not doing what its mode says.
     """
 
@@ -93,6 +95,7 @@ class Controller:
         self.guidance = Guidance(flight, envelope, self.station)
         self.agreement = agreement
         self.fault: Distrust | None = None
+        self.vouched = False
         self.trouble = Trouble(team.names, say)
         self._envelope, self._flight, self._index, self._peers = envelope, flight, index, peers
         self.promises = Promises(envelope, peers, index)
@@ -125,9 +128,9 @@ class Controller:
         fix = self.track.fix(now)
         if fix is None:
             return self.track.why_stale
-        if self.in_doubt and not by_name:
-            fault = self.fault or self._jump
-            return f"{fault.text}; once that is mended, give the command to it by name"
+        fault = (self.fault or self._jump).text if self.in_doubt else self._forgotten_fault
+        if fault and not by_name:
+            return f"{fault}; once that is mended, give the command to it by name"
         if command is Command.GO:
             why_not = self.station.ended or self._why_not_fly() or self.agreement.problem
             return why_not or (_LISTENING if self._listening.since_start(now) else "")
@@ -155,11 +158,13 @@ class Controller:
             machine.handle(Cause.LAND, now, why)
         elif command is Command.GO:
             self._trust()
+            self.vouched |= by_name
             machine.handle(Cause.CLEARED, now, "")
             machine.handle(Cause.GO, now, why)
             self._free_at = now
         elif machine.down:
             self._trust()
+            self.vouched = True
             self._ground.take_off(now, may_hover=machine.phase is Phase.UNKNOWN)
             self._arrival = Arrival()
             self.station.take_off()
@@ -187,6 +192,7 @@ class Controller:
                 self.promises.cut_off,
                 unaided,
                 self._listening.since_start(now),
+                self.track.slip,
             )
             around = self._peers.around(now, self._index, fix.position)
             command = self.steering.step(now, fix, task, around, self.promises.binding)
@@ -216,19 +222,27 @@ class Controller:
     def _jump(self) -> Distrust:
         return Distrust(f"its position jumped by {length(self.track.jump):.1f} m", obeys=True)
 
+    @property
+    def _forgotten_fault(self) -> str:
+        forgotten = not self.vouched and self._peers.suspect(self._index)
+        return "the others saw its position or its vehicle go wrong" if forgotten else ""
+
     def _locate(self, now: float) -> Fix | None:
         """Its own fix. Without an autopilot, the height shows where a new robot has started."""
         machine, fix = self.machine, self.track.fix(now)
         # Where only its height can tell, a jump must not put a robot on the ground.
         told = machine.vehicle or machine.phase is Phase.GROUNDED
         if machine.down and (told or abs(self.track.jump[2]) < NEAR_GROUND) and not self.fault:
-            if not (self.track.jumped and self._peers.anyone_aloft):  # who must allow for both
+            # Any robot that is in the air, or may be, must allow for both positions.
+            if self.track.jumped and not (self._peers.anyone_aloft or self.promises.cut_off):
                 self.track.jump = ZERO  # on the ground it may have been moved
         elif self.track.jumped and not self.fault:
             self._distrust(now, self._jump)
         if fix and machine.down and machine.vehicle is None:
             first = now < self._listening.started
             cause = Cause.DOWN if self._planar else self._ground.evidence(fix, first)
+            if cause is Cause.DOWN and self._forgotten_fault and not self._planar:
+                cause = None if self._ground.touchdown.happened else Cause.IN_DOUBT
             if cause:
                 machine.handle(cause, now, "it started in the air" * (cause is Cause.ALOFT), True)
         if fix and now < self._listening.started:
@@ -281,7 +295,7 @@ class Controller:
             return
         if self._planar or self._arrival.check(now, self.guidance.reference - fix.position):
             machine.handle(Cause.ARRIVED, now, "ready to go")
-            steering.phase = Phase.HOLDING  # which keeps the reference point
+            steering.hold_on()
 
     def _advance_flight(self, now: float, fix: Fix | None) -> None:
         machine = self.machine
@@ -328,7 +342,7 @@ class Controller:
             return self.machine.about_vehicle("is not heard")
         if self.fault:
             return self.fault.text
-        return "" if fix else self.track.why_stale
+        return self._forgotten_fault if fix else self.track.why_stale
 
     def _why_not_fly(self) -> str:
         agreement = self.agreement

@@ -19,7 +19,7 @@ Stamps = NDArray[np.int64]  # milliseconds on the team's clock, by robot; zero i
 
 TICK = 10  # milliseconds; a state's stamp is a multiple of this
 
-_FORMAT = "state 5 "
+_FORMAT = "state 6 "
 _COMMANDS = tuple(Command)
 _LONGEST_FRAME = 60  # characters
 _LATEST = 2**53  # milliseconds
@@ -45,6 +45,7 @@ class VehicleMotion(NamedTuple):
     frame: str = ""  # its odometry's
     report: FormationReport | None = None  # only while it is flying
     place: int | None = None  # the index of the one that it has taken
+    vouched: bool = True  # whether it would know of an earlier fault: see `Controller.vouched`
 
 
 class RobotState(NamedTuple):
@@ -57,6 +58,7 @@ class RobotState(NamedTuple):
     acknowledged: Stamps  # ``claimed`` of the newest state that it holds from each robot
     missing: frozenset[int]  # those that it does not hear directly as often as it should
     command: TeamCommand | None  # the newest that it knows
+    suspects: frozenset[int] = frozenset()  # whose fault it knows of, though they may forget it
     recovering: bool = False  # after a restart, until it knows again what it once acknowledged
     relayed: bool = False  # whether another robot is passing it on
     uninformed: bool = False  # whether its team may have robots that it has never heard of
@@ -67,12 +69,13 @@ def write_state(state: RobotState, fingerprint: str) -> str:
 
     The checksum also covers the team file's fingerprint.
     """
-    sender, stamp, claimed, motion, acknowledged, missing, command, *flags = state
-    position, velocity, claim, located, grounded, doubted, frame, report, place = motion
+    sender, stamp, claimed, motion, acknowledged, missing, command, suspects, *flags = state
+    position, velocity, claim, located, grounded, doubted, frame, report, place, vouched = motion
     numbers = [sender, stamp // TICK, (stamp - claimed) // TICK, 0 if place is None else place + 1]
-    numbers += [not located, grounded, doubted is not None, report is not None, *flags]
+    numbers += [not located, grounded, doubted is not None, report is not None, not vouched, *flags]
     numbers += [command.stamp, _COMMANDS.index(command.command)] if command else [0, 0]
     numbers += [*wire.of_text(frame[-_LONGEST_FRAME:]), *wire.of_robots(missing)]
+    numbers += wire.of_robots(suspects)
     numbers += np.where(acknowledged, (stamp - acknowledged) // TICK + 1, 0).tolist()
     here = level(position.round(3))
     start, end = claim.start - here, claim.end - here
@@ -101,9 +104,9 @@ def _read(reader: wire.Reader, count: int) -> RobotState:
     number = reader.number
     sender, ticks = number(count), number(_LATEST // TICK)
     stamp, claimed, place = TICK * ticks, TICK * (ticks - number(ticks)), number(count + 1)
-    lost, grounded, jumped, flying, *flags = map(bool, reader.numbers(7))
+    lost, grounded, jumped, flying, new, *flags = map(bool, reader.numbers(8))
     commanded, word = number(stamp + TICK), _COMMANDS[number(len(_COMMANDS))]
-    frame, missing = reader.text(), frozenset(reader.robots())
+    frame, missing, suspects = reader.text(), frozenset(reader.robots()), frozenset(reader.robots())
     ages = np.array(reader.numbers(count), dtype=np.int64)
     need, neighbours = (Need(number()), reader.robots()) if flying else (Need.NOTHING, [])
     values = np.array(reader.signed(12 + 3 * jumped + 5 * flying + len(neighbours))) / 1000
@@ -119,7 +122,7 @@ def _read(reader: wire.Reader, count: int) -> RobotState:
         report = FormationReport(rest[:3], seconds, metres, by_robot, need)
     claim = AirspaceClaim(start, end, radius, top)
     motion = VehicleMotion(
-        values[:3], values[3:6], claim, not lost, grounded, doubted, frame, report
+        values[:3], values[3:6], claim, not lost, grounded, doubted, frame, report, vouched=not new
     )
     return RobotState(
         sender,
@@ -129,5 +132,6 @@ def _read(reader: wire.Reader, count: int) -> RobotState:
         np.where(ages, stamp - TICK * (ages - 1), 0),
         missing,
         TeamCommand(commanded, word) if commanded else None,
+        suspects,
         *flags,
     )

@@ -18,9 +18,10 @@ _IN_A_ROW = 3  # messages that tell a jump from an outlier
 _UNEXPECTED_SPEED = 1.0  # m/s
 _UNEXPECTED_ACCELERATION = 4.0  # m/s²
 _LONGEST_BLIND = 1.0  # seconds
-_FAILSAFE_DESCENT = 1.5  # m/s at most
+FAILSAFE_DESCENT = 1.5  # m/s at most
 _CURVED = 0.3  # of the way flown in a gap, by which it may have bent
 _SCATTER = 4.0  # times the RMS innovation
+_GAP = 0.25  # seconds between messages, from which the way flown bounds a jump more tightly
 _LONGEST_STEP = 0.5  # seconds; without a command for longer, a vehicle stops following
 # A position that repeats to the last bit is frozen once the vehicle should have moved this many
 # metres in flight, has been told to climb for this many seconds, or moves at this many m/s.
@@ -50,7 +51,8 @@ class _AlphaBeta:
         self.time, self.samples = time, 1
         self.position = self._smooth = position
         self.velocity = self._twist = twist
-        self._twist_error = ZERO
+        self._twist_error = self.pull = ZERO  # m/s; the second draws the filter to the last pose
+        self.gain = 0.0  # 1/s, of that pull
 
     def innovation(self, time: float, position: Array) -> Array:
         return position - self.position - self.velocity * (time - self.time)
@@ -61,7 +63,9 @@ class _AlphaBeta:
             pole = math.exp(-_BANDWIDTH * elapsed)  # both poles lie here
             expected = self._smooth + (0.5 * (twist + self._twist) + self._twist_error) * elapsed
             unexplained = position - expected
-            self._smooth = expected + (1 - pole * pole) * unexplained
+            self.gain = (1 - pole * pole) / elapsed
+            self.pull = self.gain * unexplained
+            self._smooth = expected + self.pull * elapsed
             self._twist_error = self._twist_error + ((1 - pole) ** 2 / elapsed) * unexplained
             self.time = time
         self.position, self._twist, self.velocity = position, twist, twist + self._twist_error
@@ -87,6 +91,7 @@ class VehicleTrack:
         self._filter = _AlphaBeta(-math.inf, ZERO, ZERO)
         self._rival: tuple[_AlphaBeta, Array] | None = None  # after a jump, until it proves to last
         self._variance = 0.0  # of the innovations
+        self._refused = 0  # messages in a row that were too far off
         self._reckoning = -math.inf, Fix(ZERO, ZERO)
         self._command: Array | None = None
         self._commanded_at = -math.inf
@@ -108,6 +113,20 @@ class VehicleTrack:
     def measured(self) -> Array:
         """The last position that was believed, without dead reckoning."""
         return self._filter.position
+
+    @property
+    def noise(self) -> float:
+        """The RMS innovation, metres."""
+        return math.sqrt(self._variance)
+
+    @property
+    def slip(self) -> Array:
+        """The velocity with which the poses move beyond the fix's, less what noise explains.
+
+        An estimator that spreads a jump over several messages shows it here first.
+        """
+        pull = self._filter.pull
+        return pull - limited(pull, self._filter.gain * self.noise)
 
     @property
     def jumped(self) -> bool:
@@ -205,7 +224,7 @@ class VehicleTrack:
             return True
         innovation = self._filter.innovation(time, position)
         size, allowed = length(innovation), self._tolerance(abs(elapsed))
-        stray = self._off_its_way(now, time, position, twist) if elapsed > _LONGEST_STEP else None
+        stray = self._off_its_way(now, time, position, twist) if elapsed > _GAP else None
         (rival, jump), self._rival = self._rival or (None, ZERO), None
         if rival and length(rival.innovation(time, position)) < min(
             size if stray is None else math.inf, self._tolerance(time - rival.time)
@@ -214,11 +233,13 @@ class VehicleTrack:
             if rival.samples < _IN_A_ROW:
                 self._rival = rival, jump
                 return False
-            self._filter, self.jump = rival, self.jump + jump
+            self._filter, self.jump, self._refused = rival, self.jump + jump, 0
             return True
-        if elapsed <= _LONGEST_STEP:
+        self._refused = self._refused + 1 if size > allowed or stray is not None else 0
+        # Outliers must not widen the gate. Many in a row that agree on nothing are noise.
+        if elapsed <= _LONGEST_STEP and not 0 < self._refused < _IN_A_ROW:
             self._variance += 0.05 * (min(size, allowed) ** 2 - self._variance)
-        if size > allowed or stray is not None:
+        if self._refused:
             self._rival = _AlphaBeta(time, position, twist), innovation if stray is None else stray
             return False
         if elapsed > self._timeout:
@@ -230,7 +251,7 @@ class VehicleTrack:
     def _tolerance(self, elapsed: float) -> float:
         """A jump is an innovation above  margin + 4 RMS + v t + a t² / 2."""
         motion = (_UNEXPECTED_SPEED + _UNEXPECTED_ACCELERATION * elapsed / 2) * elapsed
-        return self._safety.margin + _SCATTER * math.sqrt(self._variance) + motion
+        return self._safety.margin + _SCATTER * self.noise + motion
 
     def _off_its_way(self, now: float, time: float, position: Array, twist: Array) -> Array | None:
         """After a gap: the offset from where the vehicle could have got to, if that is large."""
@@ -245,7 +266,7 @@ class VehicleTrack:
         way = position - start
         if not self._steered or self._left_with is not None:  # its failsafe may be landing it
             sunk = min(first[2], 0.0) + min(second[2], 0.0) - way[2]
-            most = _FAILSAFE_DESCENT * max(gap - self._coasting_time, 0.0)
+            most = FAILSAFE_DESCENT * max(gap - self._coasting_time, 0.0)
             way = way + UP * min(max(sunk, 0.0), most)
         legs = combinations((ZERO, first, second, first + second), 2)
         offset = min((way - on_segment(way, *leg) for leg in legs), key=length)

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qng_ros.flight.claims import AirspaceClaim, ClaimTable, all_contain, claim_along
-from qng_ros.flight.envelope import Envelope
+from qng_ros.flight.envelope import AIRBORNE, Envelope
 from qng_ros.flight.formation import FormationReport
 from qng_ros.flight.majority import Acknowledgements, TeamClock
-from qng_ros.flight.messages import RobotState
-from qng_ros.flight.odometry import OdometrySample, VehicleTrack
-from qng_ros.flight.vectors import ZERO, length, level
+from qng_ros.flight.messages import RobotState, VehicleMotion
+from qng_ros.flight.odometry import FAILSAFE_DESCENT, OdometrySample, VehicleTrack
+from qng_ros.flight.vectors import UP, ZERO, length, level
 from qng_ros.team.angles import Array
 
 # A silent robot is taken for dead when its vehicle is heard this often, and for this many seconds.
@@ -101,8 +101,8 @@ class Peers:
             self._claims[sender].append(self._stopping(motion.doubted, motion.velocity, 0.0))
             self._rests[sender] = self._claims[sender][-1].end
             self._suspect[sender] = motion.claim
-        elif motion.report or motion.grounded:  # not by a restart: it takes an operator's word
-            self._suspect.pop(sender, None)
+        elif sender in self._suspect and self._cleared(motion):
+            del self._suspect[sender]
         elif sender in self._suspect:
             self._claims[sender].append(self._suspect[sender])
         self._sound[sender] = motion.located and sender not in self._suspect
@@ -117,7 +117,7 @@ class Peers:
         silence = now - self.heard_at[index]
         if silence <= self._envelope.fresh_for:
             return
-        track, heard = self._tracks.get(index) or (self._new_track(index, sample), 0)
+        track, heard = self._tracks.get(index) or (self._new_track(now, index, sample), 0)
         self._tracks[index] = track, heard + 1
         if track.hear(now, sample):
             self.known[index] = True
@@ -134,9 +134,19 @@ class Peers:
     @property
     def anyone_aloft(self) -> bool:
         """Whether any robot last said so, and has not been seen to come down dead."""
-        low = self._positions[:, 2] < self._envelope.ground_tolerance
+        low = self._positions[:, 2] < AIRBORNE
         states = self.states.items()
         return not all(state.motion.grounded or (k in self.dead and low[k]) for k, state in states)
+
+    @property
+    def suspects(self) -> frozenset[int]:
+        """The robots whose vehicles have had a fault, and have not been trusted again."""
+        jumped = (k for k, (track, _) in self._tracks.items() if track.jumped)
+        return frozenset((*self._suspect, *jumped))
+
+    def suspect(self, robot: int) -> bool:
+        """Whether another robot says so of this one."""
+        return any(robot in state.suspects for state in self.states.values())
 
     def last_heard(self, robot: int) -> Array:
         """When each vehicle but a robot's own was last heard of."""
@@ -171,11 +181,27 @@ class Peers:
         ages = np.minimum(ages, envelope.fresh_for)
         return Surroundings(self._positions, self._velocities, ages, tracked, claims)
 
-    def _new_track(self, index: int, first: OdometrySample) -> VehicleTrack:
-        """It starts with the jump that the robot last told of, unless the odometry is back."""
-        track, told = VehicleTrack(self._envelope), self.position(index)
-        if length(first.position - told) < length(first.position - self._positions[index]):
-            track.jump = told - self._positions[index]
+    def _cleared(self, motion: VehicleMotion) -> bool:
+        """A restart clears no fault. That takes an operator's word, or all on the ground."""
+        settled = motion.report is not None or motion.grounded
+        return settled and (motion.vouched or not self.anyone_aloft)
+
+    def _new_track(self, now: float, index: int, first: OdometrySample) -> VehicleTrack:
+        """It starts with the jump that the robot last told of, unless the odometry is back.
+
+        A claim reaches the ground, so it would not show a jump downward since the last state.
+        """
+        track, last, told = (
+            VehicleTrack(self._envelope),
+            self._positions[index],
+            self.position(index),
+        )
+        fallen, silence = last[2] - first.position[2], now - self._times[index]
+        sinking = max(-self._velocities[index, 2], FAILSAFE_DESCENT)
+        if length(first.position - told) < length(first.position - last):
+            track.jump = told - last
+        elif fallen > sinking * silence + self._envelope.safety.margin:
+            track.jump = UP * -fallen
         return track
 
     def _place(self, index: int, time: float, position: Array, velocity: Array) -> None:

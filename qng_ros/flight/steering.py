@@ -6,16 +6,18 @@ import math
 from collections.abc import Container
 from typing import NamedTuple
 
+import numpy as np
+
 from qng_ros.flight.claims import AirspaceClaim
-from qng_ros.flight.envelope import Envelope
+from qng_ros.flight.envelope import AIRBORNE, Envelope
 from qng_ros.flight.guidance import Guidance
 from qng_ros.flight.odometry import Fix
 from qng_ros.flight.peers import Surroundings
 from qng_ros.flight.response import ResponseMonitor
 from qng_ros.flight.safety import Intent, SafetyFilter, Verdict
 from qng_ros.flight.state_machine import Phase
-from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, limited, towards
-from qng_ros.flight.vertical import AIRBORNE, clear_spot
+from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, level, limited, towards
+from qng_ros.flight.vertical import clear_spot
 from qng_ros.flight.wind import DriftObserver
 from qng_ros.team.angles import Array
 from qng_ros.team.sections.flight import FlightSettings
@@ -25,6 +27,7 @@ _SHORT_GAP = 2.0  # seconds
 _SINKING = 0.3  # of the descent speed
 _DOWNDRAUGHT = 0.3  # m/s, or that share of a slower climb, which the air can hold up
 _RETURNING = 0.2  # m/s to its spot in a hold, which no gust keeps a vehicle from for long
+_ON_SPOT = 0.2  # metres
 _HOLDS = (Phase.HOLDING, Phase.PAUSED)
 _NOTICEABLE = 0.1  # m/s by which safety must change a velocity to be worth a word
 
@@ -39,6 +42,7 @@ class Task(NamedTuple):
     confined: bool  # to the claims that it has made, since no majority hears it
     lifts_off: bool  # by our commands, and not by an autopilot's take-off
     listening: bool  # for vehicles that may be below it
+    slip: Array  # see `VehicleTrack.slip`
 
 
 class GivingWay(NamedTuple):
@@ -64,6 +68,8 @@ class Steering:
         self._observer = DriftObserver(envelope, 0.0 if self._planar else flight.position_gain)
         self._monitor = ResponseMonitor(envelope)
         self._last = -math.inf, Phase.GROUNDED  # the time and phase of the last step
+        self._first_drift = ZERO  # as it was known when the phase began
+        self._reached = np.full(3, math.inf)  # the reference point, when the vehicle was last on it
 
     @property
     def descending(self) -> bool:
@@ -79,6 +85,10 @@ class Steering:
         """Seconds since the last step."""
         return abs(now - self._last[0])
 
+    def hold_on(self) -> None:
+        """Go from a take-off into a hold, with the same reference point."""
+        self.phase, self._first_drift = Phase.HOLDING, self._observer.drift
+
     def step(
         self, now: float, fix: Fix, task: Task, around: Surroundings, claims: list[AirspaceClaim]
     ) -> Array | None:
@@ -92,14 +102,18 @@ class Steering:
         aloft = bool(fix.position[2] > task.ground + AIRBORNE)
         vertical = phase in (Phase.TAKING_OFF, Phase.LANDING)
         held = phase is Phase.LANDING or not aloft
-        if self._monitor.trips(now, self._observer.sent, fix.velocity, aloft or self._planar, held):
+        moving = fix.velocity + task.slip
+        if self._monitor.trips(now, self._observer.sent, moving, aloft or self._planar, held):
             return None
-        climbing = self._must_climb(task, aloft)
-        if self._monitor.stalls(elapsed, self._must_move(phase, climbing), fix.velocity):
+        climbing, free = self._must_climb(task, aloft), self._has_reached_its_spot(fix)
+        if self._monitor.stalls(elapsed, self._must_move(phase, climbing, free), fix.velocity):
             if self._planar or climbing:
                 return None
-            self._resume(now, phase, fix, short=False)  # else it would dart off on coming free
-        self._observer.learn(elapsed, fix.velocity, aloft)
+            # The hold begins again here, or the vehicle would dart off on coming free.
+            self._observer.drift = self._first_drift
+            self._resume(now, phase, fix, short=True)
+            self.phase = None
+        self._observer.learn(elapsed, fix.velocity, aloft, may_be_held=not free)
         rest = fix.position + safety.lag * self._observer.velocity
         if phase is not self.phase:
             self._begin(phase, fix, rest)
@@ -131,12 +145,19 @@ class Steering:
             return strongly if aloft else task.lifts_off
         return strongly and not aloft  # it has sunk to the ground, too slowly to trip the monitor
 
-    def _must_move(self, phase: Phase, climbing: bool) -> Array:
+    def _has_reached_its_spot(self, fix: Fix) -> bool:
+        """A vehicle that hears no commands stands still. If this one is off now, wind did that."""
+        spot = self._guidance.reference
+        if abs(level(spot - fix.position)) < _ON_SPOT:
+            self._reached = spot
+        return abs(level(spot - self._reached)) < _ON_SPOT
+
+    def _must_move(self, phase: Phase, climbing: bool, free: bool) -> Array:
         """The part of the last velocity that no wind could keep the vehicle from."""
         velocity = self.verdict.velocity
         if climbing and not self._planar:
             return velocity * UP
-        returning = phase in _HOLDS and length(velocity * LEVEL) > _RETURNING
+        returning = phase in _HOLDS and not free and length(velocity * LEVEL) > _RETURNING
         return velocity * LEVEL if self._planar or returning else ZERO
 
     def _resume(self, now: float, phase: Phase, fix: Fix, short: bool) -> None:
@@ -161,7 +182,7 @@ class Steering:
             velocity = velocity - UP * max(velocity[2], 0.0)
         self.verdict = self.verdict._replace(proposal=velocity)
         self._guidance.restart(rest, velocity)
-        self.phase = phase
+        self.phase, self._first_drift = phase, self._observer.drift
 
     def _guide(
         self, now: float, elapsed: float, rest: Array, task: Task, around: Surroundings

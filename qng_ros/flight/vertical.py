@@ -13,7 +13,6 @@ from qng_ros.flight.peers import Surroundings
 from qng_ros.flight.vectors import in_space, length, level
 from qng_ros.team.angles import Array
 
-AIRBORNE = 0.3  # metres above the ground
 NEAR_GROUND = 0.15  # metres from the height that it took off from
 
 _NEAR_HEIGHT = 0.3  # metres
@@ -23,6 +22,8 @@ _NEARER = 0.75
 _CLOSE = 0.3  # metres, within which coming nearer is no reason to wait
 _PATIENCE_NEAR = 0.5  # seconds
 _PATIENCE_ELSEWHERE = 3.0  # seconds; the ground need not be level
+_SINKING = 0.2  # of the descent speed
+_SCATTER = 2.0  # times the odometry's noise, by which a height must change to have moved
 _LONGEST_GAP = 0.5  # seconds between checks; in a longer one the vehicle was not told to descend
 _RINGS, _BEARINGS = 24, 16  # of the spots that are tried
 
@@ -47,21 +48,24 @@ class Touchdown:
     def __init__(self, descent_speed: float, tolerance: float) -> None:
         self.stalled = False  # it has stopped descending higher than that
         self.happened = False  # ever
-        self._progress = 0.1 * descent_speed  # metres
-        self._tolerance = tolerance
+        self._descent_speed, self._tolerance = descent_speed, tolerance
         self._mark = -math.inf, math.inf  # the time and height of its last movement
         self._highest = math.inf  # while it stands still, so that noise cannot pass for the ground
         self._checked_at = -math.inf
 
-    def check(self, now: float, measured_at: float, height: float, pressing: bool) -> bool:
+    def check(
+        self, now: float, measured_at: float, height: float, pressing: bool, noise: float = 0.0
+    ) -> bool:
         """Whether it is down. ``pressing`` says that nothing else has kept it from descending."""
         since, marked = self._mark
         watched, self._checked_at = now - self._checked_at < _LONGEST_GAP, now
-        if not (pressing and watched) or abs(height - marked) > self._progress:
+        patience = max(_PATIENCE_NEAR, _SCATTER * noise / (_SINKING * self._descent_speed))
+        moved = abs(height - marked) > _SINKING * self._descent_speed * patience
+        if moved or not (pressing and watched):
             since, _ = self._mark = now, height
         seen_for = measured_at - since
         self._highest = max(self._highest, height) if seen_for > _PATIENCE_NEAR else height
-        still = seen_for >= (_PATIENCE_NEAR if abs(height) < NEAR_GROUND else _PATIENCE_ELSEWHERE)
+        still = seen_for >= max(patience, 0.0 if abs(height) < NEAR_GROUND else _PATIENCE_ELSEWHERE)
         self.stalled = still and self._highest > self._tolerance
         self.happened |= (down := still and not self.stalled)
         return down

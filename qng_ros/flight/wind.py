@@ -44,11 +44,13 @@ class DriftObserver:
             self.drift, self._unknown = ZERO, 1.0
         self._commanded = self.sent = velocity - self.drift
 
-    def learn(self, elapsed: float, measured: Array, climbing_freely: bool) -> None:
+    def learn(
+        self, elapsed: float, measured: Array, climbing_freely: bool, may_be_held: bool = True
+    ) -> None:
         """Advance the model. Where the ground may hold the vehicle, learn no vertical drift.
 
-        One that stands still though it is told to move sideways is held by something. To take
-        that for wind would send it off too fast when it comes free.
+        One that stands still though it is told to move sideways may be held by something. To
+        take that for wind would send it off too fast when it comes free.
         """
         change = (self.sent - self._commanded) * -math.expm1(-elapsed / self._lag)
         self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
@@ -57,7 +59,7 @@ class DriftObserver:
         level_rate = self._rate * (1 + _HEAD_START * self._unknown * steady)
         shares = [-math.expm1(-rate * elapsed) for rate in (level_rate, level_rate, self._rate)]
         surprise = (measured - self.velocity) * shares
-        if length(measured) < _STILL and length(self.velocity * LEVEL) > 2 * _STILL:
+        if may_be_held and length(measured) < _STILL and length(self.velocity * LEVEL) > 2 * _STILL:
             surprise = surprise * UP
         drift = self.drift + (surprise if climbing_freely else surprise * LEVEL)
         self.drift = limited(drift, _MOST_DRIFT * self._top_speed)

@@ -23,6 +23,7 @@ def motion_of(controller: Controller, now: float, claim: AirspaceClaim) -> Vehic
         track.frame,
         station.report if controller.steering.phase is Phase.FLYING else None,
         station.places.taken,
+        controller.vouched,
     )
 
 

@@ -60,6 +60,7 @@ class StateSender:
             table.held.copy(),
             frozenset(missing.nonzero()[0].tolist()),
             command,
+            peers.suspects - {index},
             recovering,
             uninformed=self._controller.promises.uninformed,
         )

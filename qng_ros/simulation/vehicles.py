@@ -31,6 +31,7 @@ class SimulatedVehicles:
         self.positions = team.positions * [1.0, 1.0, 0.0]
         self.velocities = np.zeros((count, 3))
         self.ground = np.zeros(count)  # the height of the ground under each
+        self.wind = np.array(settings.wind, dtype=float)
         self._team = team
         self._say = say
         self._rng = np.random.default_rng([settings.seed, 1])
@@ -70,7 +71,7 @@ class SimulatedVehicles:
         steered = (self._failsafe == 0) & self._commands.any(axis=1)
         heights = self.positions[:, 2] - self.ground
         exposure = np.minimum(heights[:, None] / _SHELTERED_BELOW, 1.0)
-        targets = (self._commands + (self._gusts + settings.wind) * exposure) * steered[:, None]
+        targets = (self._commands + (self._gusts + self.wind) * exposure) * steered[:, None]
         targets[~self._commands[:, :2].any(axis=1) & (self._commands[:, 2] < 0), :2] = 0.0
         targets[self._failsafe == 2, 2] = -_FAILSAFE_DESCENT
         targets[self._planar, 2] = 0.0

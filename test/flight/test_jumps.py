@@ -1,9 +1,11 @@
 """Whole robots when a position jumps: in flight, on the ground, and in a gap of the odometry."""
 
+import itertools
+
 import numpy as np
 import pytest
 
-from qng_ros.flight.modes import Command, VehicleState
+from qng_ros.flight.modes import Command, Mode, VehicleState
 from support.flights import (
     CALM,
     HOVERS,
@@ -11,6 +13,7 @@ from support.flights import (
     every,
     highest,
     hovering,
+    isolate,
     make_team,
     said,
     shifted,
@@ -199,4 +202,91 @@ def test_a_vehicle_that_has_jumped_is_followed_when_its_robot_dies_and_a_pilot_m
     flight.point(towards(0))
     flight.command(Command.GO)
     assert travel(flight, 16)[1:, 0].min() > 14
+    assert flight.least_distance() > 1
+
+
+SHAPES = {  # the share of the jump in each message; None is a loss
+    "after three lost messages": lambda k: None if k < 3 else 1,
+    "spread over three messages": lambda k: min((k + 1) / 3, 1),
+    "spread over five messages": lambda k: min((k + 1) / 5, 1),
+    "after flickering": lambda k: k > 15 or k % 2 == 0,
+    "in odometry at 2.5 Hz": lambda k: None if k % 4 else k > 20,
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_jump_need_not_be_clean_to_be_noticed(shape):
+    flight, shares = hovering([(0, 0), (0, 1.6), (4, 0)]), map(SHAPES[shape], itertools.count())
+    flight.run(3)
+
+    def spoil(sample):
+        share = next(shares)
+        return None if share is None else shifted([0, -0.9 * share, 0])(sample)
+
+    flight.odometry_faults[0] = spoil
+    assert np.abs(travel(flight, 9)[0]).max() < 0.2
+    assert flight.controllers[0].fault
+
+
+@pytest.mark.parametrize(("jump", "mode"), [((0, -4, 0), Mode.HOLDING), ((0, 0, -3), Mode.UNKNOWN)])
+def test_a_restarted_robot_learns_of_its_jump_from_the_others(jump, mode):
+    flight = hovering([(0, 0), (-4, 0), (-4, 4)], simulation=HOVERS)
+    flight.odometry_faults[0] = shifted(jump)
+    flight.run(2)
+    flight.start(0)
+    flight.run(4)
+    flight.point(towards(0))
+    flight.command(Command.GO)
+    moved = travel(flight, 12)
+    assert np.abs(moved[0]).max() < 0.3 < 9 < moved[1:, 0].min()
+    assert flight.controllers[0].mode is mode
+    assert flight.least_distance() > 1
+    assert said(flight, "r0: refused go")
+
+
+@pytest.mark.parametrize("how", ["by name", "by a landing"])
+def test_a_robot_that_has_jumped_and_restarted_can_be_trusted_again(how):
+    flight = hovering(APART)
+    flight.odometry_faults[0] = shifted([0, -2, 0])
+    flight.run(2)
+    flight.start(0)
+    flight.run(4)
+    if how == "by a landing":
+        flight.command(Command.LAND)
+        flight.run(10)
+        assert flight.take_off(12)
+    flight.point(towards(0))
+    flight.command(Command.GO, [0, 1, 2] if how == "by name" else None)
+    assert travel(flight, 8)[:, 0].min() > 5
+    assert not flight.robots[1].traffic.peers.suspects
+
+
+@pytest.mark.parametrize("why", ["it is cut off", "another has stalled and sunk"])
+def test_a_jump_on_the_ground_is_kept_while_another_may_be_in_the_air(why):
+    flight = Flight(make_team([(0, 0), (0, 4), (5, 0)], flight={"distance": 5}))
+    flight.run(3)
+    if why == "it is cut off":
+        isolate(flight, 2)
+    flight.command(Command.TAKEOFF, [0])
+    flight.run(8)
+    flight.odometry_faults[2] = shifted([0, -4, 0])
+    flight.run(2)
+    flight.radio.cut.clear()
+    flight.pause(0, 0 if why == "it is cut off" else 13)
+    flight.run(16)
+    flight.point(towards(0))
+    flight.command(Command.GO, [0])
+    assert travel(flight, 15)[0, 0] > 3
+    assert flight.least_distance() > 1
+
+
+def test_nobody_flies_over_a_vehicle_whose_height_jumped_down_as_its_robot_died():
+    lane = {"fence": {"north": [-0.8, 0.8]}}
+    flight = hovering([(0, 0), (-4, 0), (-8, 0)], simulation=HOVERS, safety=lane)
+    flight.kill(0)
+    flight.odometry_faults[0] = shifted([0, 0, -3])
+    flight.run(3.5)
+    flight.point(towards(0))
+    flight.command(Command.GO)
+    flight.run(18)
     assert flight.least_distance() > 1

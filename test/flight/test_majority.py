@@ -105,7 +105,9 @@ def test_a_restarted_robot_recovers_by_a_majority_that_it_is_no_part_of(count, n
 def test_other_restarted_robots_make_no_majority_to_recover_by():
     table, nothing = Acknowledgements(5), np.zeros(5, dtype=int)
     for other in (1, 2, 3):
-        table.hear(RobotState(other, 20, 20, None, nothing, frozenset(), None, other == 1))
+        table.hear(
+            RobotState(other, 20, 20, None, nothing, frozenset(), None, recovering=other == 1)
+        )
     table.agreed(0, everyone(5), {})
     assert not table.recovered(0, 10, everyone(5), ())
     assert table.recovered(0, 10, everyone(5), dead={4})

@@ -15,6 +15,7 @@ from qng_ros.protocol import wire
 STANDING = VehicleMotion(np.array([1.5, -2, 3]), np.zeros(3), AirspaceClaim(1j, 2 - 1j, 0.4, 5))
 FLYING = STANDING._replace(
     located=False,
+    vouched=False,
     grounded=True,
     doubted=np.array([-1e6, 0.001, 9]),
     frame="hallé/odom",
@@ -31,6 +32,7 @@ STATES = [
         np.array([LATE, LATE - 900, 10]),
         frozenset({0, 2}),
         TeamCommand(9, Command.LAND),
+        frozenset({2}),
         recovering=True,
         uninformed=True,
         relayed=True,

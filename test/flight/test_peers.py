@@ -74,10 +74,10 @@ def test_a_dead_robots_claim_stands_if_its_odometry_is_in_doubt(how, position):
     assert odometry(heard(**how), 0.6, 4, position).claims == [(1, CLAIM)]
 
 
-@pytest.mark.parametrize(("height", "aloft"), [(2.0, True), (0.0, False)])
+@pytest.mark.parametrize(("height", "aloft"), [(2.0, True), (0.5, True), (0.0, False)])
 def test_a_dead_robot_counts_as_aloft_until_its_vehicle_is_seen_to_be_down(height, aloft):
     peers = heard()
     own = peers.states[0]
     peers.hear_state(0.0, own._replace(stamp=9910, motion=own.motion._replace(grounded=True)))
-    odometry(peers, 0.6, 4, position=np.array([5.0, 0, height]))
+    odometry(peers, 2, 5, position=np.array([5.0, 0, height]))
     assert peers.anyone_aloft == aloft

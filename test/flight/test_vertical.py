@@ -252,3 +252,13 @@ def test_a_move_on_the_ground_is_accepted_once_all_are_down(how):
     flight.odometry_faults.clear()
     flight.run(4)
     assert flight.take_off(12)
+
+
+def test_noise_does_not_hide_a_slow_touchdown_on_lower_ground():
+    flight = hovering(
+        simulation={"position_noise": 0.03}, flight={"descent_speed": 0.3, "rate": 20}
+    )
+    flight.vehicles.ground[:] = -0.2
+    flight.command(Command.LAND)
+    assert flight.run(15, until=lambda: flight.modes == {Mode.GROUNDED})
+    assert flight.vehicles.positions[:, 2].max() == -0.2

@@ -5,7 +5,7 @@ import pytest
 
 from qng_ros.flight.envelope import envelope
 from qng_ros.flight.wind import DriftObserver
-from support.flights import make_team
+from support.flights import hovering, make_team
 
 EAST = np.array([1.0, 0, 0])
 
@@ -44,3 +44,15 @@ def test_a_vehicle_that_brakes_sooner_than_the_settings_say_shows_little_wind():
     for step in range(1, 6):
         made.learn(0.1, 3 * EAST * np.exp(-step / 3), climbing_freely=True)
     assert abs(made.drift[0]) < 0.4
+
+
+@pytest.mark.parametrize(("start", "end", "seconds"), [(0, 1.5, 10), (1, 2, 6)])
+def test_a_hold_keeps_its_spot_and_the_fence_while_the_wind_rises(start, end, seconds):
+    flight = hovering([(0, 0), (-4, 2)], safety={"fence": {"east": [-20, 1]}})
+    before = flight.vehicles.positions
+    for wind in [*np.linspace(0, start, 200), *np.linspace(start, end, 10 * seconds)]:
+        flight.vehicles.wind = wind * EAST
+        flight.run(0.1)
+    flight.run(8)
+    assert np.array(flight.track)[:, 0, 0].max() < 1
+    assert np.abs(flight.vehicles.positions - before).max() < 0.2

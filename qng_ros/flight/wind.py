@@ -49,8 +49,8 @@ class DriftObserver:
     ) -> None:
         """Advance the model. Where the ground may hold the vehicle, learn no vertical drift.
 
-        One that stands still though it is told to move sideways may be held by something. To
-        take that for wind would send it off too fast when it comes free.
+        One that stands still though it is told to move sideways may be held by something, or
+        balance a wind. It learns slowly then, or the first would dart off when it comes free.
         """
         change = (self.sent - self._commanded) * -math.expm1(-elapsed / self._lag)
         self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
@@ -60,7 +60,7 @@ class DriftObserver:
         shares = [-math.expm1(-rate * elapsed) for rate in (level_rate, level_rate, self._rate)]
         surprise = (measured - self.velocity) * shares
         if may_be_held and length(measured) < _STILL and length(self.velocity * LEVEL) > 2 * _STILL:
-            surprise = surprise * UP
+            surprise = surprise * UP + limited(surprise * LEVEL, 2 * _STILL * self._rate * elapsed)
         drift = self.drift + (surprise if climbing_freely else surprise * LEVEL)
         self.drift = limited(drift, _MOST_DRIFT * self._top_speed)
 

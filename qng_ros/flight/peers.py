@@ -33,6 +33,13 @@ class Surroundings(NamedTuple):
     tracked: NDArray[np.bool_]  # whether they are fresh
     claims: list[tuple[int, AirspaceClaim]]  # nearby, of those not both fresh and known to hear us
 
+    def without(self, robots: list[int]) -> Surroundings:
+        """As if these robots were not there."""
+        tracked = self.tracked.copy()
+        tracked[robots] = False
+        claims = [each for each in self.claims if each[0] not in robots]
+        return self._replace(tracked=tracked, claims=claims)
+
     def obstacles(self, slower_than: float = math.inf) -> list[AirspaceClaim]:
         """The claims, and each tracked vehicle as a claim of no size."""
         slow = self.tracked & (np.linalg.norm(self.velocities, axis=1) < slower_than)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Container
 
+from qng_ros.flight.claims import room_at
 from qng_ros.flight.cruise import Cruise, Pace
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.finish import Companions, Finish, formation_end
@@ -53,6 +54,7 @@ class Station:
         self._aside = ZERO  # from its place in the closed formation to that in the opened one
         self._moving = ZERO  # the station's velocity
         self._passing, self._way_out = Passing(envelope), WayOut(envelope)
+        self._taken = False  # whether a vehicle that is not of the formation is on the station
         self._walled_in: list[int] = []  # the robots that ask the others to make way
 
     @property
@@ -73,6 +75,8 @@ class Station:
 
     @property
     def _need(self) -> Need:
+        if self._taken:  # nothing that the formation does would help
+            return Need.NOTHING
         return Need.WAY if self._way_out.asks else self._passing.need
 
     @property
@@ -168,11 +172,12 @@ class Station:
     ) -> tuple[complex, bool]:
         """Out of a dead end; or else round a keep-out; or else past the others of the formation."""
         start, goal, way, route = level(rest), level(self.point), level(error), self._route
-        if planned := self._way_out.way(elapsed, start, goal, around, flying):
-            return planned, True
-        if self._way_out.hopeless:  # its place in the closed formation may be free
+        self._taken = room_at(goal, around.without(flying).obstacles()) < self._envelope.clearance
+        if self._taken or self._way_out.hopeless:  # its place in the closed formation may be free
             self._way_out.forget()
             self._passing.give_up()
+        elif planned := self._way_out.way(elapsed, start, goal, around, flying):
+            return planned, True
         heading = route.to(start, goal, way / abs(way)) if route else 0j
         if route and route.rounding:
             self._passing.need = Need.NOTHING

@@ -35,6 +35,8 @@ RARE = {
     "two robots must change places in a corner that a third walls off": 410881,
     "a blind vehicle stands on a place of the opened formation": 503215,
     "a vehicle whose height is mirrored sinks to the ground unnoticed": 440356,
+    "a robot that restarts in a headwind balances it before it has learnt it": 463408,
+    "a cut-off robot's claim covers a place of the opened formation": 464511,
 }
 
 

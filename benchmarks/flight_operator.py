@@ -5,6 +5,7 @@ import math
 import numpy as np
 from flight_checks import at_a_limit
 
+from qng_ros.flight.claims import room_at
 from qng_ros.flight.modes import Mode
 from qng_ros.simulation.radio import OPERATOR
 
@@ -67,6 +68,14 @@ class Operating:
             if controller.mode is not Mode.FLYING or not (taken or (near and moves)):
                 found.append(robot)
         return found
+
+    def cannot_land(self, robot):
+        """Whether it may not leave its claims, and another vehicle may be below them."""
+        running, here = self.world.robots[robot], self.world.vehicles.positions[robot]
+        around = running.traffic.peers.around(self.world.clock(robot), robot, here)
+        below = [claim for _, claim in around.claims if claim.top < here[2]]
+        room = room_at(complex(*here[:2]), below)
+        return running.controller.promises.cut_off and room < running.traffic.envelope.clearance
 
     def aloft(self):
         """Those that have heard `land`, or have begun to land for any reason, and are not down."""

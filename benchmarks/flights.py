@@ -89,7 +89,10 @@ class FlightSchedule(Operating, Survivable, Schedule):
                 failures.append(f"healthy robots {self.stuck()} do not fly on")
         flown = np.linalg.norm(world.vehicles.positions - judge.track[0], axis=1).max()
         if not self.insist(Command.LAND, DEADLINE, lambda: not self.aloft()):
-            failures.append(f"healthy robots {self.aloft()} do not land")
+            if all(map(self.cannot_land, self.aloft())):
+                self.counts["(did not land: cut off, above where another vehicle may be)"] += 1
+            else:
+                failures.append(f"healthy robots {self.aloft()} do not land")
         strayed = self.unruly.keys()
         room = least_room(world, self.unsound)
         failures += [f"{name}: {metres:.2f}" for name, metres in room.items() if metres < 0]

@@ -9,7 +9,7 @@ import math
 from collections.abc import Container
 from typing import NamedTuple, Protocol
 
-from qng_ros.flight.envelope import AIRBORNE, Envelope
+from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.goal import Goal
 from qng_ros.flight.ground import Ground
 from qng_ros.flight.guidance import Guidance
@@ -24,7 +24,7 @@ from qng_ros.flight.station import Station
 from qng_ros.flight.steering import Steering, Task
 from qng_ros.flight.trouble import Trouble, of_pace
 from qng_ros.flight.vectors import LEVEL, UP, ZERO, length
-from qng_ros.flight.vertical import NEAR_GROUND, Arrival
+from qng_ros.flight.vertical import AIRBORNE, NEAR_GROUND, Arrival
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 
@@ -295,7 +295,7 @@ class Controller:
             return
         if self._planar or self._arrival.check(now, self.guidance.reference - fix.position):
             machine.handle(Cause.ARRIVED, now, "ready to go")
-            steering.hold_on()
+            steering.phase = Phase.HOLDING  # which keeps the reference point
 
     def _advance_flight(self, now: float, fix: Fix | None) -> None:
         machine = self.machine

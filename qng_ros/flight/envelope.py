@@ -14,8 +14,6 @@ from qng_ros.team import Team
 from qng_ros.team.formation import Airspace, airspace, top_speed
 from qng_ros.team.sections.safety import SafetySettings
 
-AIRBORNE = 0.3  # metres above the ground
-
 _STATES = 10.0  # a second, to the robots nearby, as far as flight.rate allows
 _BEACONS = 20.0  # a second, from all the others together, in a team small enough
 _LONGEST_BEACON_PERIOD = 1.0  # seconds

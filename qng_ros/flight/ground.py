@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from qng_ros.flight.envelope import AIRBORNE, Envelope
+from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.odometry import Fix, VehicleTrack
 from qng_ros.flight.state_machine import Cause
-from qng_ros.flight.vertical import NEAR_GROUND, Touchdown
+from qng_ros.flight.vertical import AIRBORNE, NEAR_GROUND, Touchdown
 
 _WRONG_WAY = 2.0  # seconds of the greatest gust, by which a landing vehicle may rise
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qng_ros.flight.claims import AirspaceClaim, ClaimTable, all_contain, claim_along
-from qng_ros.flight.envelope import AIRBORNE, Envelope
+from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.formation import FormationReport
 from qng_ros.flight.majority import Acknowledgements, TeamClock
 from qng_ros.flight.messages import RobotState, VehicleMotion
@@ -21,6 +21,7 @@ from qng_ros.team.angles import Array
 
 # A silent robot is taken for dead when its vehicle is heard this often, and for this many seconds.
 _DEAD_MESSAGES, _DEAD_AFTER = 20, 2.0
+_ACCUSES_FOR = 5.0  # seconds; a robot that is switched off could never take it back
 _UNANSWERED = 0.6  # seconds beyond a round trip, after which a robot may not be hearing us
 
 
@@ -141,7 +142,8 @@ class Peers:
     @property
     def anyone_aloft(self) -> bool:
         """Whether any robot last said so, and has not been seen to come down dead."""
-        low = self._positions[:, 2] < AIRBORNE
+        low = self._positions[:, 2] < self._envelope.ground_tolerance
+        low &= self._velocities[:, 2] > -self._envelope.slow
         states = self.states.items()
         return not all(state.motion.grounded or (k in self.dead and low[k]) for k, state in states)
 
@@ -152,8 +154,9 @@ class Peers:
         return frozenset((*self._suspect, *jumped))
 
     def suspect(self, robot: int) -> bool:
-        """Whether another robot says so of this one."""
-        return any(robot in state.suspects for state in self.states.values())
+        """Whether another robot has lately said so of this one."""
+        lately = self.heard_at >= self.heard_at.max() - _ACCUSES_FOR
+        return any(robot in state.suspects and lately[k] for k, state in self.states.items())
 
     def last_heard(self, robot: int) -> Array:
         """When each vehicle but a robot's own was last heard of."""
@@ -204,7 +207,7 @@ class Peers:
             self.position(index),
         )
         fallen, silence = last[2] - first.position[2], now - self._times[index]
-        sinking = max(-self._velocities[index, 2], FAILSAFE_DESCENT)
+        sinking = max(-self._velocities[index, 2], -first.velocity[2], FAILSAFE_DESCENT)
         if length(first.position - told) < length(first.position - last):
             track.jump = told - last
         elif fallen > sinking * silence + self._envelope.safety.margin:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qng_ros.flight.claims import AirspaceClaim
-from qng_ros.flight.envelope import AIRBORNE, Envelope
+from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.guidance import Guidance
 from qng_ros.flight.odometry import Fix
 from qng_ros.flight.peers import Surroundings
@@ -17,7 +17,7 @@ from qng_ros.flight.response import ResponseMonitor
 from qng_ros.flight.safety import Intent, SafetyFilter, Verdict
 from qng_ros.flight.state_machine import Phase
 from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, level, limited, towards
-from qng_ros.flight.vertical import clear_spot
+from qng_ros.flight.vertical import AIRBORNE, clear_spot
 from qng_ros.flight.wind import DriftObserver
 from qng_ros.team.angles import Array
 from qng_ros.team.sections.flight import FlightSettings
@@ -68,7 +68,6 @@ class Steering:
         self._observer = DriftObserver(envelope, 0.0 if self._planar else flight.position_gain)
         self._monitor = ResponseMonitor(envelope)
         self._last = -math.inf, Phase.GROUNDED  # the time and phase of the last step
-        self._first_drift = ZERO  # as it was known when the phase began
         self._reached = np.full(3, math.inf)  # the reference point, when the vehicle was last on it
 
     @property
@@ -84,10 +83,6 @@ class Steering:
     def idle_for(self, now: float) -> float:
         """Seconds since the last step."""
         return abs(now - self._last[0])
-
-    def hold_on(self) -> None:
-        """Go from a take-off into a hold, with the same reference point."""
-        self.phase, self._first_drift = Phase.HOLDING, self._observer.drift
 
     def step(
         self, now: float, fix: Fix, task: Task, around: Surroundings, claims: list[AirspaceClaim]
@@ -110,10 +105,9 @@ class Steering:
             if self._planar or climbing:
                 return None
             # The hold begins again here, or the vehicle would dart off on coming free.
-            self._observer.drift = self._first_drift
             self._resume(now, phase, fix, short=True)
             self.phase = None
-        self._observer.learn(elapsed, fix.velocity, aloft, may_be_held=not free)
+        self._observer.learn(elapsed, fix.velocity, aloft)
         rest = fix.position + safety.lag * self._observer.velocity
         if phase is not self.phase:
             self._begin(phase, fix, rest)
@@ -182,7 +176,7 @@ class Steering:
             velocity = velocity - UP * max(velocity[2], 0.0)
         self.verdict = self.verdict._replace(proposal=velocity)
         self._guidance.restart(rest, velocity)
-        self.phase, self._first_drift = phase, self._observer.drift
+        self.phase = phase
 
     def _guide(
         self, now: float, elapsed: float, rest: Array, task: Task, around: Surroundings

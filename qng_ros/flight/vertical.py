@@ -13,6 +13,7 @@ from qng_ros.flight.peers import Surroundings
 from qng_ros.flight.vectors import in_space, length, level
 from qng_ros.team.angles import Array
 
+AIRBORNE = 0.3  # metres above the ground
 NEAR_GROUND = 0.15  # metres from the height that it took off from
 
 _NEAR_HEIGHT = 0.3  # metres
@@ -64,7 +65,8 @@ class Touchdown:
         if moved or not (pressing and watched):
             since, _ = self._mark = now, height
         seen_for = measured_at - since
-        self._highest = max(self._highest, height) if seen_for > _PATIENCE_NEAR else height
+        settled = seen_for > max(_PATIENCE_NEAR, patience / 2)
+        self._highest = max(self._highest, height) if settled else height
         still = seen_for >= max(patience, 0.0 if abs(height) < NEAR_GROUND else _PATIENCE_ELSEWHERE)
         self.stalled = still and self._highest > self._tolerance
         self.happened |= (down := still and not self.stalled)

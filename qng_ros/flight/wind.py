@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from qng_ros.flight.envelope import Envelope
-from qng_ros.flight.vectors import LEVEL, UP, ZERO, length, limited
+from qng_ros.flight.vectors import LEVEL, ZERO, length, limited
 from qng_ros.team.angles import Array
 
 _LEARNING_RATE = 0.6  # times the position gain; quicker, and a vehicle with dead time swings
@@ -13,6 +13,7 @@ _HEAD_START = 4.0  # times as much again, while the level wind is unknown
 _FIRST_LOOK = 2.0  # seconds of steady flight in which the head start falls to 1/e
 _STEADY = 0.6  # m/s between command and model, at which a surprise is half put down to the model
 _STILL = 0.15  # m/s
+_PROOF = 0.5  # seconds in which a vehicle that does as it is told bears the estimate out
 _MOST_DRIFT = 0.75  # of the top speed; the rest is kept for steering
 
 
@@ -29,6 +30,7 @@ class DriftObserver:
         self._top_speed = envelope.top_speed
         self._rate = _LEARNING_RATE * position_gain
         self.drift = ZERO
+        self._unproven = ZERO  # the part of it that was learnt while the vehicle did not move
         self._unknown = 1.0  # falls to zero as the wind is learnt
         self._commanded = ZERO  # the model's velocity without drift
         self.sent = ZERO  # the last command
@@ -40,29 +42,35 @@ class DriftObserver:
 
     def restart(self, velocity: Array, same_wind: bool) -> None:
         """Take over a vehicle that was not following us."""
+        self.drift, self._unproven = self.drift - self._unproven, ZERO
         if not same_wind:
             self.drift, self._unknown = ZERO, 1.0
         self._commanded = self.sent = velocity - self.drift
 
-    def learn(
-        self, elapsed: float, measured: Array, climbing_freely: bool, may_be_held: bool = True
-    ) -> None:
+    def learn(self, elapsed: float, measured: Array, climbing_freely: bool) -> None:
         """Advance the model. Where the ground may hold the vehicle, learn no vertical drift.
 
-        One that stands still though it is told to move sideways may be held by something, or
-        balance a wind. It learns slowly then, or the first would dart off when it comes free.
+        One that stands still though it is told to move sideways balances a wind, or hears no
+        commands. What is learnt then is dropped if the vehicle darts off against that wind.
         """
         change = (self.sent - self._commanded) * -math.expm1(-elapsed / self._lag)
         self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
+        still, unproven = length(measured * LEVEL) < _STILL, self._unproven
+        darting = (self.velocity - measured) @ unproven > _STILL * length(unproven)
+        if darting and not still and length(unproven) > _STILL:
+            self.restart(measured, same_wind=True)
         steady = climbing_freely / (1 + (length(self.sent - self._commanded) / _STEADY) ** 2)
         self._unknown *= math.exp(-steady * elapsed / _FIRST_LOOK)
         level_rate = self._rate * (1 + _HEAD_START * self._unknown * steady)
         shares = [-math.expm1(-rate * elapsed) for rate in (level_rate, level_rate, self._rate)]
         surprise = (measured - self.velocity) * shares
-        if may_be_held and length(measured) < _STILL and length(self.velocity * LEVEL) > 2 * _STILL:
-            surprise = surprise * UP + limited(surprise * LEVEL, 2 * _STILL * self._rate * elapsed)
         drift = self.drift + (surprise if climbing_freely else surprise * LEVEL)
-        self.drift = limited(drift, _MOST_DRIFT * self._top_speed)
+        drift = limited(drift, _MOST_DRIFT * self._top_speed)
+        if still and length(self.velocity * LEVEL) > _STILL / 3:
+            self._unproven = self._unproven + (drift - self.drift) * LEVEL
+        else:
+            self._unproven = self._unproven * math.exp(-elapsed / _PROOF)
+        self.drift = drift
 
     def command(self, over_ground: Array) -> Array:
         """The command for that velocity; or, past the top speed, for a slower one the same way."""

@@ -74,10 +74,17 @@ def test_a_dead_robots_claim_stands_if_its_odometry_is_in_doubt(how, position):
     assert odometry(heard(**how), 0.6, 4, position).claims == [(1, CLAIM)]
 
 
-@pytest.mark.parametrize(("height", "aloft"), [(2.0, True), (0.5, True), (0.0, False)])
+@pytest.mark.parametrize(("height", "aloft"), [(2.0, True), (0.5, False), (0.0, False)])
 def test_a_dead_robot_counts_as_aloft_until_its_vehicle_is_seen_to_be_down(height, aloft):
     peers = heard()
     own = peers.states[0]
     peers.hear_state(0.0, own._replace(stamp=9910, motion=own.motion._replace(grounded=True)))
     odometry(peers, 2, 5, position=np.array([5.0, 0, height]))
     assert peers.anyone_aloft == aloft
+
+
+def test_a_dead_robots_vehicle_that_falls_has_not_jumped():
+    peers = heard()
+    peers.hear_odometry(0.6, 1, OdometrySample(0.6, HERE * [1, 1, 0], np.array([0, 0, -4.0])))
+    assert not peers.suspects
+    assert peers.position(1)[2] == 0

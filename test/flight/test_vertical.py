@@ -262,3 +262,15 @@ def test_noise_does_not_hide_a_slow_touchdown_on_lower_ground():
     flight.command(Command.LAND)
     assert flight.run(15, until=lambda: flight.modes == {Mode.GROUNDED})
     assert flight.vehicles.positions[:, 2].max() == -0.2
+
+
+def test_level_noise_does_not_make_a_stall_of_a_landing_on_a_rise():
+    square, rng = [(0, 0), (0, 8), (8, 0), (8, 8)], np.random.default_rng(0)
+    flight = Flight(make_team(square, safety={"margin": 0.5}, flight={"descent_speed": 0.5}))
+    for k in range(4):
+        flight.odometry_faults[k] = lambda sample: shifted([*rng.normal(0, 0.15, 2), 0])(sample)
+    flight.run(6)
+    assert flight.take_off(15)
+    flight.vehicles.ground[:] = 0.85
+    flight.command(Command.LAND)
+    assert flight.run(20, until=lambda: flight.modes == {Mode.GROUNDED})

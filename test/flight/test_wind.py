@@ -5,7 +5,7 @@ import pytest
 
 from qng_ros.flight.envelope import envelope
 from qng_ros.flight.wind import DriftObserver
-from support.flights import hovering, make_team
+from support.flights import HOVERS, hovering, make_team, shifted
 
 EAST = np.array([1.0, 0, 0])
 
@@ -56,3 +56,16 @@ def test_a_hold_keeps_its_spot_and_the_fence_while_the_wind_rises(start, end, se
     flight.run(8)
     assert np.array(flight.track)[:, 0, 0].max() < 1
     assert np.abs(flight.vehicles.positions - before).max() < 0.2
+
+
+def test_a_vehicle_that_was_deaf_beside_its_spot_does_not_dart_past_it():
+    flight = hovering([(0, 0), (0, 4)], simulation=HOVERS, safety={"margin": 0.5})
+    flight.run(6)
+    flight.vehicle_faults[0] = lambda velocity: None
+    for offset in np.linspace(0, 0.4, 20):
+        flight.odometry_faults[0] = shifted(offset * EAST)
+        flight.run(0.1)
+    flight.run(18)
+    flight.vehicle_faults.clear()
+    flight.run(8)
+    assert -0.7 < np.array(flight.track)[:, 0, 0].min() < -0.3

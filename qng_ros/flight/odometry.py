@@ -21,6 +21,7 @@ _LONGEST_BLIND = 1.0  # seconds
 FAILSAFE_DESCENT = 1.5  # m/s at most
 _CURVED = 0.3  # of the way flown in a gap, by which it may have bent
 _SCATTER = 4.0  # times the RMS innovation
+_RESTLESS = 1.5  # times the RMS innovation, by which noise may draw the filter
 _GAP = 0.25  # seconds between messages, from which the way flown bounds a jump more tightly
 _LONGEST_STEP = 0.5  # seconds; without a command for longer, a vehicle stops following
 # A position that repeats to the last bit is frozen once the vehicle should have moved this many
@@ -97,7 +98,7 @@ class VehicleTrack:
         self._commanded_at = -math.inf
         self._steered = False  # ever since the last message
         self._left_with: Array | None = None  # the command, if it has been left alone since then
-        self._coasting_time = envelope.coasting_time
+        self._coasting_time, self._max_gust = envelope.coasting_time, envelope.max_gust
         self._period = 0.0  # the usual time between messages
         self._fault = ""
         self._frozen, self._unseen, self._pushed_since = False, 0.0, math.inf
@@ -121,12 +122,14 @@ class VehicleTrack:
 
     @property
     def slip(self) -> Array:
-        """The velocity with which the poses move beyond the fix's, less what noise explains.
+        """The velocity with which the poses move beyond the fix's.
 
-        An estimator that spreads a jump over several messages shows it here first.
+        An estimator that spreads a jump over several messages shows it here first. Noise is left
+        out, and a step within the margin comes to no more than a gust.
         """
-        pull = self._filter.pull
-        return pull - limited(pull, self._filter.gain * self.noise)
+        pull, gain = self._filter.pull, self._filter.gain
+        excused = max(gain * _RESTLESS * self.noise, gain * self._safety.margin - self._max_gust)
+        return pull - limited(pull, excused)
 
     @property
     def jumped(self) -> bool:

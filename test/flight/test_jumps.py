@@ -290,3 +290,25 @@ def test_nobody_flies_over_a_vehicle_whose_height_jumped_down_as_its_robot_died(
     flight.command(Command.GO)
     flight.run(18)
     assert flight.least_distance() > 1
+
+
+def test_a_step_within_a_wide_margin_stops_nobody():
+    flight = hovering([(0, 0), (0, 12)], safety={"margin": 2}, flight={"takeoff_height": 5})
+    flight.run(5)
+    flight.odometry_faults[0] = shifted([1.8, 0, 0])
+    flight.run(3)
+    assert not flight.controllers[0].fault
+
+
+def test_a_robot_that_is_switched_off_does_not_accuse_another_for_ever():
+    flight = hovering([(0, 0), (0, 5), (5, 0), (5, 5), (10, 0)])
+    flight.odometry_faults[0] = shifted([1.5, 0, 0])
+    flight.run(2)
+    flight.command(Command.LAND)
+    flight.run(10)
+    flight.kill(2)
+    flight.lose_odometry(2)
+    flight.run(3)
+    flight.start(0)
+    flight.run(8)
+    assert flight.take_off(12)

@@ -206,10 +206,8 @@ class Controller:
                 self.track.steer(now, command if machine.followed else None)
         else:
             self.track.steer(now, self.steering.verdict.velocity)
-        landing = machine.phase is Phase.LANDING
-        aloft = self._ground.height(now) > (
-            self._envelope.ground_tolerance if landing else AIRBORNE
-        )
+        low = self._envelope.ground_tolerance if machine.phase is Phase.LANDING else AIRBORNE
+        aloft = self._ground.height(now) > low
         self.track.in_flight = aloft and machine.followed and not machine.down
         self.trouble.note(self._hindrance(now, fix), machine.line if machine.since == now else "")
         return command

@@ -91,7 +91,7 @@ class Detour:
         (then, there), self._blocked = self._blocked, (now, position)
         if now - then >= _UNBROKEN or not aim.any():
             self._headway.restart()
-        else:  # it measures from the robot, so a way made along the aim leaves the mark behind
+        else:  # an aim has no end to measure from, so the mark moves by the way made along it
             self._headway.discount(float((position - there) @ aim) / length(aim))
         self._headway.note(now - then, 0.0)
         return self._headway.stuck_for > _TRAPPED

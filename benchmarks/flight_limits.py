@@ -16,6 +16,7 @@ APART_IN_TIME = 1.5  # seconds between two vehicles' loss of control
 STRAYS_FOR = 5.0  # seconds
 STARTS_WRONG = "a robot starts on wrong odometry or a wrong vehicle"
 UNSEEN = "a pilot moves a vehicle whose odometry does not show it"
+NEVER_HEARD = "a vehicle with no robot is never heard"
 STANDING = 0.2  # m/s
 
 
@@ -66,7 +67,14 @@ class Survivable:
         return UNSEEN * (self.world.odometry_faults.get(robot) in self.blinding)
 
     def why_not_blind(self, robot):
-        return UNSEEN * (robot in self.world.pilots and self.unruly[robot] > self.world.now)
+        piloted = robot in self.world.pilots and self.unruly[robot] > self.world.now
+        return UNSEEN if piloted else self.why_not_hide((robot, k) for k in self.robots)
+
+    def why_not_hide(self, links):
+        """A vehicle that no robot speaks for must be heard once, or it might as well be absent."""
+        running = self.world.robots
+        orphans = [(k, j) for k, j in links if k != OPERATOR and k not in running and j in running]
+        return NEVER_HEARD * any(not running[j].traffic.peers.known[k] for k, j in orphans)
 
     def lose(self, robot, call, *arguments, strays=False, unless=str):
         """Take a vehicle out of its robot's control. ``unless`` may give a reason to wait."""
@@ -118,7 +126,8 @@ class Survivable:
     def sever(self, links):
         def why_not():
             straying = {k for k, until in self.unruly.items() if until > self.world.now}
-            return "a vehicle strays unheard" * bool(straying & set(itertools.chain(*links)))
+            unheard = "a vehicle strays unheard" * bool(straying & set(itertools.chain(*links)))
+            return unheard or self.why_not_hide(links)
 
         self.when_survivable(why_not, self._switch, super().sever, links)
 

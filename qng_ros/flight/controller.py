@@ -195,6 +195,7 @@ class Controller:
                 self.track.slip,
             )
             around = self._peers.around(now, self._index, fix.position)
+            self._borrow_wind(now)
             command = self.steering.step(now, fix, task, around, self.promises.binding)
             if command is None:
                 self._distrust(now, Distrust("it does not answer its commands", obeys=False))
@@ -246,6 +247,15 @@ class Controller:
         if fix and now < self._listening.started:
             self._listening.started = self._in_touch_at = now
         return fix
+
+    def _borrow_wind(self, now: float) -> None:
+        """A vehicle that is taken over in the air meets the whole wind at once."""
+        observer, steered = (
+            self.steering.observer,
+            self.steering.phase not in (None, Phase.TAKING_OFF),
+        )
+        if steered and observer.wants_hint and (wind := self._peers.wind(now)) is not None:
+            observer.take_hint(wind)
 
     def _trust(self) -> None:
         self.fault, self.track.jump = None, ZERO

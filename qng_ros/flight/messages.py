@@ -22,6 +22,7 @@ TICK = 10  # milliseconds; a state's stamp is a multiple of this
 _FORMAT = "state 6 "
 _COMMANDS = tuple(Command)
 _LONGEST_FRAME = 60  # characters
+_WIND_STEPS = 20  # in a m/s
 _LATEST = 2**53  # milliseconds
 _LARGEST = 1e12  # metres or seconds
 
@@ -46,6 +47,7 @@ class VehicleMotion(NamedTuple):
     report: FormationReport | None = None  # only while it is flying
     place: int | None = None  # the index of the one that it has taken
     vouched: bool = True  # whether it would know of an earlier fault: see `Controller.vouched`
+    wind: complex | None = None  # the level drift that it has learnt, m/s
 
 
 class RobotState(NamedTuple):
@@ -70,12 +72,16 @@ def write_state(state: RobotState, fingerprint: str) -> str:
     The checksum also covers the team file's fingerprint.
     """
     sender, stamp, claimed, motion, acknowledged, missing, command, suspects, *flags = state
-    position, velocity, claim, located, grounded, doubted, frame, report, place, vouched = motion
+    position, velocity, claim, located, grounded, doubted, frame, report, place, vouched, wind = (
+        motion
+    )
     numbers = [sender, stamp // TICK, (stamp - claimed) // TICK, 0 if place is None else place + 1]
     numbers += [not located, grounded, doubted is not None, report is not None, not vouched, *flags]
     numbers += [command.stamp, _COMMANDS.index(command.command)] if command else [0, 0]
     numbers += [*wire.of_text(frame[-_LONGEST_FRAME:]), *wire.of_robots(missing)]
-    numbers += wire.of_robots(suspects)
+    numbers += [*wire.of_robots(suspects), wind is not None]
+    if wind is not None:
+        numbers += wire.of_signed(round(_WIND_STEPS * part) for part in (wind.real, wind.imag))
     numbers += np.where(acknowledged, (stamp - acknowledged) // TICK + 1, 0).tolist()
     here = level(position.round(3))
     start, end = claim.start - here, claim.end - here
@@ -107,6 +113,7 @@ def _read(reader: wire.Reader, count: int) -> RobotState:
     lost, grounded, jumped, flying, new, *flags = map(bool, reader.numbers(8))
     commanded, word = number(stamp + TICK), _COMMANDS[number(len(_COMMANDS))]
     frame, missing, suspects = reader.text(), frozenset(reader.robots()), frozenset(reader.robots())
+    wind = complex(*reader.signed(2)) / _WIND_STEPS if number(2) else None
     ages = np.array(reader.numbers(count), dtype=np.int64)
     need, neighbours = (Need(number()), reader.robots()) if flying else (Need.NOTHING, [])
     values = np.array(reader.signed(12 + 3 * jumped + 5 * flying + len(neighbours))) / 1000
@@ -122,7 +129,16 @@ def _read(reader: wire.Reader, count: int) -> RobotState:
         report = FormationReport(rest[:3], seconds, metres, by_robot, need)
     claim = AirspaceClaim(start, end, radius, top)
     motion = VehicleMotion(
-        values[:3], values[3:6], claim, not lost, grounded, doubted, frame, report, vouched=not new
+        values[:3],
+        values[3:6],
+        claim,
+        not lost,
+        grounded,
+        doubted,
+        frame,
+        report,
+        vouched=not new,
+        wind=wind,
     )
     return RobotState(
         sender,

@@ -158,6 +158,13 @@ class Peers:
         lately = self.heard_at >= self.heard_at.max() - _ACCUSES_FOR
         return any(robot in state.suspects and lately[k] for k, state in self.states.items())
 
+    def wind(self, now: float) -> complex | None:
+        """The median of the fresh estimates, if any robot has one."""
+        fresh = now - self.heard_at <= self._envelope.fresh_for + self._envelope.beacon_wait
+        told = [state.motion.wind for k, state in self.states.items() if fresh[k]]
+        winds = np.array([wind for wind in told if wind is not None])
+        return complex(np.median(winds.real), np.median(winds.imag)) if winds.size else None
+
     def last_heard(self, robot: int) -> Array:
         """When each vehicle but a robot's own was last heard of."""
         return np.delete(np.maximum(self._times, self.heard_at), robot)

@@ -65,7 +65,7 @@ class Steering:
         self._envelope, self._flight, self._guidance = envelope, flight, guidance
         self._planar = guidance.planar
         self._filter = SafetyFilter(envelope, count, self._planar)
-        self._observer = DriftObserver(envelope, 0.0 if self._planar else flight.position_gain)
+        self.observer = DriftObserver(envelope, 0.0 if self._planar else flight.position_gain)
         self._monitor = ResponseMonitor(envelope)
         self._last = -math.inf, Phase.GROUNDED  # the time and phase of the last step
         self._reached = np.full(3, math.inf)  # the reference point, when the vehicle was last on it
@@ -73,7 +73,7 @@ class Steering:
     @property
     def descending(self) -> bool:
         """Whether it is landing, and would by now be sinking if nothing held it up."""
-        sinking = -float(self._observer.velocity[2])
+        sinking = -float(self.observer.velocity[2])
         return self.phase is Phase.LANDING and sinking > _SINKING * self._flight.descent_speed
 
     def gave_way(self, now: float, within: float = 0.5) -> bool:
@@ -98,7 +98,7 @@ class Steering:
         vertical = phase in (Phase.TAKING_OFF, Phase.LANDING)
         held = phase is Phase.LANDING or not aloft
         moving = fix.velocity + task.slip
-        if self._monitor.trips(now, self._observer.sent, moving, aloft or self._planar, held):
+        if self._monitor.trips(now, self.observer.sent, moving, aloft or self._planar, held):
             return None
         climbing, free = self._must_climb(task, aloft), self._has_reached_its_spot(fix)
         if self._monitor.stalls(elapsed, self._must_move(phase, climbing, free), fix.velocity):
@@ -107,8 +107,8 @@ class Steering:
             # The hold begins again here, or the vehicle would dart off on coming free.
             self._resume(now, phase, fix, short=True)
             self.phase = None
-        self._observer.learn(elapsed, fix.velocity, aloft)
-        rest = fix.position + safety.lag * self._observer.velocity
+        self.observer.learn(elapsed, fix.velocity, aloft)
+        rest = fix.position + safety.lag * self.observer.velocity
         if phase is not self.phase:
             self._begin(phase, fix, rest)
         if guidance.sidestepping and task.confined:
@@ -130,7 +130,7 @@ class Steering:
         verdict = self.verdict = self._filter.check(now, fix, intent, around, claims)
         if verdict.obstacle is not None and length(verdict.proposal - wanted) > _NOTICEABLE:
             self.giving_way = GivingWay(now, verdict.obstacle, verdict.shortfall > _NOTICEABLE)
-        return self._observer.command(verdict.velocity)
+        return self.observer.command(verdict.velocity)
 
     def _must_climb(self, task: Task, aloft: bool) -> bool:
         """Whether a vehicle that does not rise now has a fault."""
@@ -162,7 +162,7 @@ class Steering:
         short = short and phase is not Phase.TAKING_OFF
         velocity = limited(fix.velocity, self._envelope.top_speed)
         self.verdict = Verdict(velocity, velocity, None)
-        self._observer.restart(velocity, short)
+        self.observer.restart(velocity, short)
         self._monitor.restart(now, velocity, short)
         stayed = length(fix.position - self._guidance.reference) < self._envelope.safety.margin
         self.phase = phase if short and stayed and phase is self._last[1] is Phase.HOLDING else None

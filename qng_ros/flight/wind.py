@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 
 from qng_ros.flight.envelope import Envelope
-from qng_ros.flight.vectors import LEVEL, ZERO, length, limited
+from qng_ros.flight.vectors import LEVEL, ZERO, in_space, length, level, limited
 from qng_ros.team.angles import Array
 
 _LEARNING_RATE = 0.6  # times the position gain; quicker, and a vehicle with dead time swings
 _HEAD_START = 4.0  # times as much again, while the level wind is unknown
 _FIRST_LOOK = 2.0  # seconds of steady flight in which the head start falls to 1/e
+_KNOWN = 0.3  # of that head start
 _STEADY = 0.6  # m/s between command and model, at which a surprise is half put down to the model
 _STILL = 0.15  # m/s
 _PROOF = 0.5  # seconds in which a vehicle that does as it is told bears the estimate out
@@ -32,6 +33,7 @@ class DriftObserver:
         self.drift = ZERO
         self._unproven = ZERO  # the part of it that was learnt while the vehicle did not move
         self._unknown = 1.0  # falls to zero as the wind is learnt
+        self._hinted = False
         self._commanded = ZERO  # the model's velocity without drift
         self.sent = ZERO  # the last command
 
@@ -40,11 +42,27 @@ class DriftObserver:
         """The model's velocity over the ground: smoother than the measured one."""
         return self._commanded + self.drift
 
+    @property
+    def wind(self) -> complex | None:
+        """The level drift, once it is known well enough to tell the others."""
+        return level(self.drift - self._unproven) if self._unknown < _KNOWN else None
+
+    @property
+    def wants_hint(self) -> bool:
+        """Whether the others' estimate would still be better than its own."""
+        return not self._hinted and self._unknown >= _KNOWN and self._rate > 0
+
+    def take_hint(self, wind: complex) -> None:
+        """Start from the others' estimate, as far as its own is still unknown."""
+        change = in_space(wind - level(self.drift)) * self._unknown
+        self.drift, self._commanded = self.drift + change, self._commanded - change
+        self._hinted = True
+
     def restart(self, velocity: Array, same_wind: bool) -> None:
         """Take over a vehicle that was not following us."""
         self.drift, self._unproven = self.drift - self._unproven, ZERO
         if not same_wind:
-            self.drift, self._unknown = ZERO, 1.0
+            self.drift, self._unknown, self._hinted = ZERO, 1.0, False
         self._commanded = self.sent = velocity - self.drift
 
     def learn(self, elapsed: float, measured: Array, climbing_freely: bool) -> None:

@@ -24,6 +24,7 @@ def motion_of(controller: Controller, now: float, claim: AirspaceClaim) -> Vehic
         station.report if controller.steering.phase is Phase.FLYING else None,
         station.places.taken,
         controller.vouched,
+        controller.steering.observer.wind if controller.steering.phase else None,
     )
 
 

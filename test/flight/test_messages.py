@@ -16,6 +16,7 @@ STANDING = VehicleMotion(np.array([1.5, -2, 3]), np.zeros(3), AirspaceClaim(1j, 
 FLYING = STANDING._replace(
     located=False,
     vouched=False,
+    wind=0.25 - 4j,
     grounded=True,
     doubted=np.array([-1e6, 0.001, 9]),
     frame="hallé/odom",

@@ -5,7 +5,7 @@ import pytest
 
 from qng_ros.flight.envelope import envelope
 from qng_ros.flight.wind import DriftObserver
-from support.flights import HOVERS, hovering, make_team, shifted
+from support.flights import CALM, HOVERS, hovering, make_team, shifted
 
 EAST = np.array([1.0, 0, 0])
 
@@ -69,3 +69,17 @@ def test_a_vehicle_that_was_deaf_beside_its_spot_does_not_dart_past_it():
     flight.vehicle_faults.clear()
     flight.run(8)
     assert -0.7 < np.array(flight.track)[:, 0, 0].min() < -0.3
+
+
+@pytest.mark.parametrize("gap", ["a restart", "a stall"])
+def test_a_robot_that_takes_its_vehicle_back_starts_from_the_others_wind(gap):
+    windy = {**CALM, **HOVERS, "wind": [0.8, 0, 0], "lag": 0.3}
+    flight = hovering(simulation=windy, flight={"rate": 5}, latency=0.05)
+    flight.run(8)
+    since = len(flight.track)
+    if gap == "a restart":
+        flight.start(0)
+    else:
+        flight.pause(0, 3)
+    flight.run(10)
+    assert np.ptp(np.array(flight.track)[since:, 0, 0]) < 0.2

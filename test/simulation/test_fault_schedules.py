@@ -37,6 +37,7 @@ RARE = {
     "a vehicle whose height is mirrored sinks to the ground unnoticed": 440356,
     "a robot that restarts in a headwind balances it before it has learnt it": 463408,
     "a cut-off robot's claim covers a place of the opened formation": 464511,
+    "a robot restarts in wind, just upwind of a deaf vehicle": 490536,
 }
 
 

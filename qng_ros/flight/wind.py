@@ -14,6 +14,7 @@ _FIRST_LOOK = 2.0  # seconds of steady flight in which the head start falls to 1
 _KNOWN = 0.3  # of that head start
 _STEADY = 0.6  # m/s between command and model, at which a surprise is half put down to the model
 _STILL = 0.15  # m/s
+_AVERAGING = 0.3  # seconds
 _PROOF = 0.5  # seconds in which a vehicle that does as it is told bears the estimate out
 _MOST_DRIFT = 0.75  # of the top speed; the rest is kept for steering
 
@@ -34,6 +35,7 @@ class DriftObserver:
         self._unproven = ZERO  # the part of it that was learnt while the vehicle did not move
         self._unknown = 1.0  # falls to zero as the wind is learnt
         self._hinted = False
+        self._moving = ZERO  # the measured velocity, averaged so that noise is no movement
         self._commanded = ZERO  # the model's velocity without drift
         self.sent = ZERO  # the last command
 
@@ -73,7 +75,8 @@ class DriftObserver:
         """
         change = (self.sent - self._commanded) * -math.expm1(-elapsed / self._lag)
         self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
-        still, unproven = length(measured * LEVEL) < _STILL, self._unproven
+        self._moving = self._moving + (measured - self._moving) * -math.expm1(-elapsed / _AVERAGING)
+        still, unproven = length(self._moving * LEVEL) < _STILL, self._unproven
         darting = (self.velocity - measured) @ unproven > _STILL * length(unproven)
         if darting and not still and length(unproven) > _STILL:
             self.restart(measured, same_wind=True)

@@ -58,8 +58,11 @@ def test_a_hold_keeps_its_spot_and_the_fence_while_the_wind_rises(start, end, se
     assert np.abs(flight.vehicles.positions - before).max() < 0.2
 
 
-def test_a_vehicle_that_was_deaf_beside_its_spot_does_not_dart_past_it():
-    flight = hovering([(0, 0), (0, 4)], simulation=HOVERS, safety={"margin": 0.5})
+@pytest.mark.parametrize("noise", [0.02, 0.08])
+def test_a_vehicle_that_was_deaf_beside_its_spot_does_not_dart_past_it(noise):
+    flight = hovering(
+        [(0, 0), (0, 4)], simulation={**HOVERS, "velocity_noise": noise}, safety={"margin": 0.5}
+    )
     flight.run(6)
     flight.vehicle_faults[0] = lambda velocity: None
     for offset in np.linspace(0, 0.4, 20):

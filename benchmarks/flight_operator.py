@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from flight_checks import at_a_limit
+from flight_checks import OFF_THE_GROUND, at_a_limit
 
 from qng_ros.flight.claims import room_at
 from qng_ros.flight.modes import Mode
@@ -73,8 +73,11 @@ class Operating:
         """Whether it may not leave its claims, and another vehicle may be below them."""
         running, here = self.world.robots[robot], self.world.vehicles.positions[robot]
         around = running.traffic.peers.around(self.world.clock(robot), robot, here)
-        below = [claim for _, claim in around.claims if claim.top < here[2]]
-        room = room_at(complex(*here[:2]), below)
+        lower = around.tracked & (around.positions[:, 2] < here[2] - OFF_THE_GROUND)
+        claims = [(k, claim) for k, claim in around.claims if claim.top < here[2]]
+        room = room_at(
+            complex(*here[:2]), around._replace(tracked=lower, claims=claims).obstacles()
+        )
         return running.controller.promises.cut_off and room < running.traffic.envelope.clearance
 
     def aloft(self):

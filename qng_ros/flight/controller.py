@@ -259,10 +259,10 @@ class Controller:
 
     def _trust(self) -> None:
         self.fault, self.track.jump = None, ZERO
-        self._ground.trust()
 
     def _distrust(self, now: float, fault: Distrust) -> None:
         self.fault = fault
+        self._ground.forget_climb()  # its odometry may be why
         self.machine.handle(Cause.FAULT, now, fault.text, warning=True)
 
     def _hold(self, now: float, why: str, warning: bool = False) -> None:
@@ -292,6 +292,8 @@ class Controller:
             self.station.watch()
         if machine.phase is Phase.LANDING and machine.vehicle is None:  # an autopilot knows better
             self._advance_landing(now, fix)
+        if fix and machine.vehicle is None and not self._planar:
+            self._watch_climb(now, fix)
 
     def _advance_takeoff(self, now: float, fix: Fix | None) -> None:
         machine, steering = self.machine, self.steering
@@ -326,9 +328,18 @@ class Controller:
             held_up = aloft and (steering.gave_way(now) or self.guidance.sidestepping)
             if ground.touches_down(now, bool(self.fault) or (steering.descending and not held_up)):
                 self.machine.handle(Cause.DOWN, now, "it has landed")
-            elif self.fault and ground.climbs_away():
-                self.machine.handle(Cause.HOLD, now, "it climbs when told to descend", warning=True)
-                self.machine.handle(Cause.FAULT, now, self.fault.text, warning=True)
+
+    def _watch_climb(self, now: float, fix: Fix) -> None:
+        """A mirrored height that is slower than a gust passes for wind, but never ends."""
+        machine, steering = self.machine, self.steering
+        if self.fault and machine.phase is not Phase.LANDING:
+            return  # it keeps its count, or each new `land` would let it climb as far again
+        steered_down = steering.phase is not None and steering.verdict.velocity[2] < 0
+        if self._ground.climbs_away(fix, bool(self.fault) or steered_down):
+            why = "it climbs when told to descend"
+            machine.handle(Cause.HOLD, now, why, warning=True)
+            self.fault = self.fault or Distrust(why, obeys=False)
+            machine.handle(Cause.FAULT, now, self.fault.text, warning=True)
 
     def _team_flies(self, now: float) -> bool:
         reports, fresh = self._peers.reports.items(), self._envelope.fresh_for

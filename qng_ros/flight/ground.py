@@ -9,7 +9,7 @@ from qng_ros.flight.odometry import Fix, VehicleTrack
 from qng_ros.flight.state_machine import Cause
 from qng_ros.flight.vertical import AIRBORNE, NEAR_GROUND, Touchdown
 
-_WRONG_WAY = 2.0  # seconds of the greatest gust, by which a landing vehicle may rise
+_WRONG_WAY = 2.0  # seconds of the greatest gust, by which a vehicle may rise against orders
 
 
 class Ground:
@@ -20,7 +20,7 @@ class Ground:
         self.touchdown = Touchdown(descent_speed, envelope.ground_tolerance)
         self._envelope, self._track = envelope, track
         self._stood = 0.0  # the height where it last touched down
-        self._lowest = math.inf  # that it has come down to since a fault
+        self._lowest = math.inf  # since it was last told anything but to descend
 
     def height(self, now: float) -> float:
         """Above where it took off, leaving out any jump."""
@@ -57,11 +57,12 @@ class Ground:
             self._stood = self.level + self.measured
         return down
 
-    def climbs_away(self) -> bool:
-        """In a landing after a fault: whether the vehicle has risen by more than any gust."""
-        self._lowest = min(self._lowest, self.measured)
+    def climbs_away(self, fix: Fix, told_down: bool) -> bool:
+        """Whether the vehicle has risen by more than any gust, all the while told to descend."""
+        rest = self.measured + self._envelope.safety.lag * max(float(fix.velocity[2]), 0.0)
+        self._lowest = min(self._lowest, rest) if told_down else math.inf
         return self.measured - self._lowest > self._envelope.max_gust * _WRONG_WAY
 
-    def trust(self) -> None:
-        """Forget the landings of a fault that is over."""
+    def forget_climb(self) -> None:
+        """Count from the next order to descend."""
         self._lowest = math.inf

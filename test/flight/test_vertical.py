@@ -274,3 +274,16 @@ def test_level_noise_does_not_make_a_stall_of_a_landing_on_a_rise():
     flight.vehicles.ground[:] = 0.85
     flight.command(Command.LAND)
     assert flight.run(20, until=lambda: flight.modes == {Mode.GROUNDED})
+
+
+@pytest.mark.parametrize("command", [Command.LAND, Command.HOLD])
+def test_a_mirrored_height_is_noticed_though_the_climb_is_slower_than_a_gust(command):
+    slow = {"flight": {"speed": 0.5}, "safety": {"max_speed": 1.2, "margin": 0.5, "ceiling": 8}}
+    flight = hovering([(0, 0), (0, 6)], simulation={"wind": [0, 0, 0.1]}, **slow)
+    flight.run(3)
+    flight.vehicle_faults[0] = lambda velocity: velocity * [1, 1, -1]
+    for _ in range(30):  # as `qng` repeats it
+        flight.command(command)
+        flight.run(1)
+    assert highest(flight, 0, 0) < 8
+    assert flight.controllers[0].fault

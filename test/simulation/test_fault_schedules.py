@@ -38,6 +38,7 @@ RARE = {
     "a robot that restarts in a headwind balances it before it has learnt it": 463408,
     "a cut-off robot's claim covers a place of the opened formation": 464511,
     "a robot restarts in wind, just upwind of a deaf vehicle": 490536,
+    "a slow vehicle whose height is mirrored climbs in a landing": 530841,
 }
 
 

@@ -107,7 +107,7 @@ class Steering:
             # The hold begins again here, or the vehicle would dart off on coming free.
             self._resume(now, phase, fix, short=True)
             self.phase = None
-        self.observer.learn(elapsed, fix.velocity, aloft)
+        self.observer.learn(elapsed, fix.velocity, aloft, phase is Phase.LANDING)
         rest = fix.position + safety.lag * self.observer.velocity
         if phase is not self.phase:
             self._begin(phase, fix, rest)

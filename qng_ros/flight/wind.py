@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from qng_ros.flight.envelope import Envelope
-from qng_ros.flight.vectors import LEVEL, ZERO, in_space, length, level, limited
+from qng_ros.flight.vectors import LEVEL, UP, ZERO, in_space, length, level, limited
 from qng_ros.team.angles import Array
 
 _LEARNING_RATE = 0.6  # times the position gain; quicker, and a vehicle with dead time swings
@@ -67,11 +67,14 @@ class DriftObserver:
             self.drift, self._unknown, self._hinted = ZERO, 1.0, False
         self._commanded = self.sent = velocity - self.drift
 
-    def learn(self, elapsed: float, measured: Array, climbing_freely: bool) -> None:
+    def learn(
+        self, elapsed: float, measured: Array, climbing_freely: bool, landing: bool = False
+    ) -> None:
         """Advance the model. Where the ground may hold the vehicle, learn no vertical drift.
 
         One that stands still though it is told to move sideways balances a wind, or hears no
         commands. What is learnt then is dropped if the vehicle darts off against that wind.
+        One that stands still in a ``landing`` rests on something, and shows no level wind.
         """
         change = (self.sent - self._commanded) * -math.expm1(-elapsed / self._lag)
         self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
@@ -85,6 +88,8 @@ class DriftObserver:
         level_rate = self._rate * (1 + _HEAD_START * self._unknown * steady)
         shares = [-math.expm1(-rate * elapsed) for rate in (level_rate, level_rate, self._rate)]
         surprise = (measured - self.velocity) * shares
+        if landing and length(self._moving) < _STILL:
+            surprise = surprise * UP
         drift = self.drift + (surprise if climbing_freely else surprise * LEVEL)
         drift = limited(drift, _MOST_DRIFT * self._top_speed)
         if still and length(self.velocity * LEVEL) > _STILL / 3:

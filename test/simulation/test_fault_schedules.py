@@ -39,6 +39,7 @@ RARE = {
     "a cut-off robot's claim covers a place of the opened formation": 464511,
     "a robot restarts in wind, just upwind of a deaf vehicle": 490536,
     "a slow vehicle whose height is mirrored climbs in a landing": 530841,
+    "a vehicle that is stuck in its descent comes free while it gives way": 542121,
 }
 
 

@@ -193,6 +193,7 @@ class Controller:
                 unaided,
                 self._listening.since_start(now),
                 self.track.slip,
+                self.track.moving,
             )
             around = self._peers.around(now, self._index, fix.position)
             self._borrow_wind(now)

@@ -14,6 +14,7 @@ from qng_ros.team.angles import Array
 _ABSURD_SPEED = 60.0  # m/s
 _ABSURD_DISTANCE = 10_000.0  # metres outside the airspace
 _BANDWIDTH = 2.0  # rad/s; slower than this, velocity comes from the poses and not from the twist
+_AVERAGING = 0.3  # seconds
 _IN_A_ROW = 3  # messages that tell a jump from an outlier
 _UNEXPECTED_SPEED = 1.0  # m/s
 _UNEXPECTED_ACCELERATION = 4.0  # m/s²
@@ -79,12 +80,15 @@ class VehicleTrack:
     Attributes:
         measured_at: when that state was measured.
         jump: the sum of the jumps in its position, until its owner sets it to `ZERO`.
+        moving: the measured velocity, averaged so that noise is no movement. A fix's would not do,
+            since dead reckoning moves a vehicle that is stuck.
         in_flight: set it while nothing can hold the vehicle perfectly still.
     """
 
     def __init__(self, envelope: Envelope) -> None:
         self.known = self.in_flight = False
         self.measured_at, self.jump, self.frame = -math.inf, ZERO, ""
+        self.moving = ZERO
         self._safety, self._braking = envelope.safety, envelope.braking
         low, high = envelope.airspace
         self._centre, self._radius = (low + high) / 2, length(high - low) / 2 + _ABSURD_DISTANCE
@@ -146,9 +150,10 @@ class VehicleTrack:
         self._fault = self._take(now, sample)
         if not self._fault:
             latest = self._filter
-            self._period += 0.2 * (
-                min(abs(latest.time - self.measured_at), self._timeout) - self._period
-            )
+            elapsed = abs(latest.time - self.measured_at)
+            self._period += 0.2 * (min(elapsed, self._timeout) - self._period)
+            share = -math.expm1(-elapsed / _AVERAGING)
+            self.moving = self.moving + (latest.velocity - self.moving) * share
             self._steered, self._left_with = self._command is not None, None
             self.known, self.measured_at, self.frame = True, latest.time, sample.frame
             self._reckoning = latest.time, Fix(latest.position, latest.velocity)

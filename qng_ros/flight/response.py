@@ -21,7 +21,6 @@ _SMOOTHING = 0.15  # seconds
 _WIND_MEMORY = 6.0  # seconds over which the wind is averaged
 _FIRST_WIND = 1.5  # seconds in which the extra allowance for an unknown wind falls to 1/e
 _MORE_DEAD_TIME = 0.2  # seconds beyond what the settings say
-_AVERAGING = 0.4  # seconds
 _SPIN_UP = 1.5  # seconds that a vehicle may take to get going, beyond its lag
 _GAIN_ERROR = 0.1  # of the commanded speed
 
@@ -35,7 +34,7 @@ class ResponseMonitor:
         self._slow_speed = envelope.slow / 2
         self._patience = _SPIN_UP + envelope.safety.lag + envelope.braking.reaction
         self._stuck_for = 0.0
-        self._wind = self._excess = self._moving = ZERO
+        self._wind = self._excess = ZERO
         self._models: deque[tuple[float, Array, Array]] = deque()  # slow and quick, in a dead time
         self._exposed = 0.0  # seconds spent learning the wind
 
@@ -43,14 +42,13 @@ class ResponseMonitor:
         """Start from a vehicle that has not been following commands."""
         if not same_wind:
             self._wind, self._exposed = ZERO, 0.0
-        self._stuck_for, self._moving = 0.0, velocity
+        self._stuck_for = 0.0
         self._excess, in_air = ZERO, velocity - self._wind
         self._models = deque([(now, in_air, in_air)])
 
-    def stalls(self, elapsed: float, asked: Array, velocity: Array) -> bool:
+    def stalls(self, elapsed: float, asked: Array, moving: Array) -> bool:
         """Whether it has long made under a quarter of a velocity that no wind can keep it from."""
-        self._moving = self._moving + (velocity - self._moving) * -math.expm1(-elapsed / _AVERAGING)
-        stuck = length(asked) > self._slow_speed and self._moving @ asked < asked @ asked / 4
+        stuck = length(asked) > self._slow_speed and moving @ asked < asked @ asked / 4
         self._stuck_for = self._stuck_for + elapsed if stuck else 0.0
         return self._stuck_for > self._patience
 

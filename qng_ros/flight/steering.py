@@ -42,7 +42,8 @@ class Task(NamedTuple):
     confined: bool  # to the claims that it has made, since no majority hears it
     lifts_off: bool  # by our commands, and not by an autopilot's take-off
     listening: bool  # for vehicles that may be below it
-    slip: Array  # see `VehicleTrack.slip`
+    slip: Array  # see `VehicleTrack` for this and the next
+    moving: Array
 
 
 class GivingWay(NamedTuple):
@@ -97,17 +98,18 @@ class Steering:
         aloft = bool(fix.position[2] > task.ground + AIRBORNE)
         vertical = phase in (Phase.TAKING_OFF, Phase.LANDING)
         held = phase is Phase.LANDING or not aloft
-        moving = fix.velocity + task.slip
-        if self._monitor.trips(now, self.observer.sent, moving, aloft or self._planar, held):
+        velocity = fix.velocity + task.slip
+        if self._monitor.trips(now, self.observer.sent, velocity, aloft or self._planar, held):
             return None
-        climbing, free = self._must_climb(task, aloft), self._has_reached_its_spot(fix)
-        if self._monitor.stalls(elapsed, self._must_move(phase, climbing, free), fix.velocity):
+        climbing = self._must_climb(task, aloft)
+        asked = self._must_move(phase, climbing, self._has_reached_its_spot(fix))
+        if self._monitor.stalls(elapsed, asked, task.moving):
             if self._planar or climbing:
                 return None
             # The hold begins again here, or the vehicle would dart off on coming free.
             self._resume(now, phase, fix, short=True)
             self.phase = None
-        self.observer.learn(elapsed, fix.velocity, aloft, phase is Phase.LANDING)
+        self.observer.learn(elapsed, fix.velocity, task.moving, aloft)
         rest = fix.position + safety.lag * self.observer.velocity
         if phase is not self.phase:
             self._begin(phase, fix, rest)

@@ -14,7 +14,7 @@ _FIRST_LOOK = 2.0  # seconds of steady flight in which the head start falls to 1
 _KNOWN = 0.3  # of that head start
 _STEADY = 0.6  # m/s between command and model, at which a surprise is half put down to the model
 _STILL = 0.15  # m/s
-_AVERAGING = 0.3  # seconds
+_MOST_PRESSING = 2 * _STILL  # of unproven vertical drift: enough to move it, if air is the cause
 _PROOF = 0.5  # seconds in which a vehicle that does as it is told bears the estimate out
 _MOST_DRIFT = 0.75  # of the top speed; the rest is kept for steering
 
@@ -35,7 +35,6 @@ class DriftObserver:
         self._unproven = ZERO  # the part of it that was learnt while the vehicle did not move
         self._unknown = 1.0  # falls to zero as the wind is learnt
         self._hinted = False
-        self._moving = ZERO  # the measured velocity, averaged so that noise is no movement
         self._commanded = ZERO  # the model's velocity without drift
         self.sent = ZERO  # the last command
 
@@ -67,33 +66,28 @@ class DriftObserver:
             self.drift, self._unknown, self._hinted = ZERO, 1.0, False
         self._commanded = self.sent = velocity - self.drift
 
-    def learn(
-        self, elapsed: float, measured: Array, climbing_freely: bool, landing: bool = False
-    ) -> None:
+    def learn(self, elapsed: float, measured: Array, moving: Array, climbing_freely: bool) -> None:
         """Advance the model. Where the ground may hold the vehicle, learn no vertical drift.
 
-        One that stands still though it is told to move sideways balances a wind, or hears no
-        commands. What is learnt then is dropped if the vehicle darts off against that wind.
-        One that stands still in a ``landing`` rests on something, and shows no level wind.
+        One that is not ``moving`` as it is told balances a wind, rests on something, or hears no
+        commands. What is learnt then is dropped if the vehicle darts off against it.
         """
         change = (self.sent - self._commanded) * -math.expm1(-elapsed / self._lag)
         self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
-        self._moving = self._moving + (measured - self._moving) * -math.expm1(-elapsed / _AVERAGING)
-        still, unproven = length(self._moving * LEVEL) < _STILL, self._unproven
-        darting = (self.velocity - measured) @ unproven > _STILL * length(unproven)
-        if darting and not still and length(unproven) > _STILL:
+        still = [axes for axes in (LEVEL, UP) if length(moving * axes) < _STILL]
+        if self._darts(measured, self._unproven * (1 - sum(still))):
             self.restart(measured, same_wind=True)
         steady = climbing_freely / (1 + (length(self.sent - self._commanded) / _STEADY) ** 2)
         self._unknown *= math.exp(-steady * elapsed / _FIRST_LOOK)
         level_rate = self._rate * (1 + _HEAD_START * self._unknown * steady)
-        shares = [-math.expm1(-rate * elapsed) for rate in (level_rate, level_rate, self._rate)]
-        surprise = (measured - self.velocity) * shares
-        if landing and length(self._moving) < _STILL:
-            surprise = surprise * UP
-        drift = self.drift + (surprise if climbing_freely else surprise * LEVEL)
-        drift = limited(drift, _MOST_DRIFT * self._top_speed)
-        if still and length(self.velocity * LEVEL) > _STILL / 3:
-            self._unproven = self._unproven + (drift - self.drift) * LEVEL
+        rates = level_rate, level_rate, self._rate * climbing_freely
+        surprise = (measured - self.velocity) * [-math.expm1(-rate * elapsed) for rate in rates]
+        held = sum((axes for axes in still if self._outruns(moving, axes)), ZERO)
+        if abs(self._unproven[2]) > _MOST_PRESSING:  # so it is not the air that holds it
+            surprise = surprise * (1 - held)
+        drift = limited(self.drift + surprise, _MOST_DRIFT * self._top_speed)
+        if held.any():
+            self._unproven = self._unproven + (drift - self.drift) * held
         else:
             self._unproven = self._unproven * math.exp(-elapsed / _PROOF)
         self.drift = drift
@@ -109,3 +103,13 @@ class DriftObserver:
             command = over_ground * share - self.drift
         self.sent = command
         return command
+
+    def _outruns(self, moving: Array, axes: Array) -> bool:
+        """Whether along these axes the model moves, and the vehicle does not go with it."""
+        model = self.velocity * axes
+        return min(length(model), length(model - moving * axes)) > _STILL / 3
+
+    def _darts(self, measured: Array, unproven: Array) -> bool:
+        """Whether the vehicle moves as if that much of the drift were not there."""
+        size = length(unproven)
+        return size > _STILL and float((self.velocity - measured) @ unproven) > _STILL * size

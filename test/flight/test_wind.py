@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from qng_ros.flight.envelope import envelope
+from qng_ros.flight.modes import Command
 from qng_ros.flight.wind import DriftObserver
 from support.flights import CALM, HOVERS, hovering, make_team, shifted
 
@@ -18,7 +19,7 @@ def observer(velocity=0 * EAST):
 
 def learn(made, seconds, measured):
     for _ in range(round(10 * seconds)):
-        made.learn(0.1, measured, climbing_freely=True)
+        made.learn(0.1, measured, measured, climbing_freely=True)
     return made.drift[0]
 
 
@@ -42,7 +43,7 @@ def test_a_vehicle_that_brakes_sooner_than_the_settings_say_shows_little_wind():
     made = observer(3 * EAST)
     made.command(0 * EAST)
     for step in range(1, 6):
-        made.learn(0.1, 3 * EAST * np.exp(-step / 3), climbing_freely=True)
+        learn(made, 0.1, 3 * EAST * np.exp(-step / 3))
     assert abs(made.drift[0]) < 0.4
 
 
@@ -86,3 +87,28 @@ def test_a_robot_that_takes_its_vehicle_back_starts_from_the_others_wind(gap):
         flight.pause(0, 3)
     flight.run(10)
     assert np.ptp(np.array(flight.track)[since:, 0, 0]) < 0.2
+
+
+@pytest.mark.parametrize("then", [Command.LAND, Command.HOLD])
+def test_a_vehicle_that_comes_free_after_a_stalled_descent_does_not_dive(then):
+    flight = hovering([(0, 0), (0, 6)], flight={"takeoff_height": 6, "descent_speed": 0.5})
+    flight.vehicles.ground[0] = 5.5
+    flight.command(Command.LAND, [0])
+    flight.run(15)
+    flight.command(then, [0])
+    flight.run(2)
+    flight.vehicles.ground[0] = 0
+    since = len(flight.track)
+    flight.run(4)
+    heights = np.array(flight.track)[since:, 0, 2]
+    assert 5.5 - heights.min() < 0.7 + 4 * 0.5 * (then is Command.LAND)
+    assert not flight.controllers[0].fault
+
+
+def test_a_slow_landing_learns_a_wind_that_rises():
+    flight = hovering([(0, 0), (0, 6)], flight={"takeoff_height": 6, "descent_speed": 0.1})
+    flight.command(Command.LAND)
+    for wind in np.linspace(0, 1, 300):
+        flight.vehicles.wind = wind * EAST
+        flight.run(0.1)
+    assert np.abs(np.array(flight.track)[-300:, 0, 0]).max() < 0.4

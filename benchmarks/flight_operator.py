@@ -58,7 +58,7 @@ class Operating:
             gaps = np.linalg.norm(
                 np.delete(positions - place, robot, axis=0)[:, :2], axis=1
             ).tolist()
-            gaps += [abs(c.from_axis(complex(*place[:2]))) - c.radius for _, c in around.claims]
+            gaps.append(room_at(complex(*place[:2]), (claim for _, claim in around.claims)))
             taken = min(gaps) < safety.least_distance + 2 * safety.margin
             near = math.dist(positions[robot], place) < 1 + world.team.flight.speed * safety.lag
             second_ago = world.judge.track[-1 - round(world.team.flight.rate)][robot]

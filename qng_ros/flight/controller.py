@@ -1,13 +1,13 @@
 """One robot's flight, from commands, odometry and the game's direction to a velocity.
 
-This decides which events move the state machine, and whether the vehicle can be steered.
+This decides which events move the state machine, and when the vehicle is steered.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Container
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from qng_ros.flight.envelope import Envelope
 from qng_ros.flight.goal import Goal
@@ -23,8 +23,9 @@ from qng_ros.flight.state_machine import Cause, Phase, Say, StateMachine
 from qng_ros.flight.station import Station
 from qng_ros.flight.steering import Steering, Task
 from qng_ros.flight.trouble import Trouble, of_pace
+from qng_ros.flight.trust import Distrust, Trust
 from qng_ros.flight.vectors import LEVEL, UP, ZERO, length
-from qng_ros.flight.vertical import AIRBORNE, NEAR_GROUND, Arrival
+from qng_ros.flight.vertical import AIRBORNE, Arrival
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 
@@ -32,13 +33,6 @@ _SHORT_PAUSE = 3.0  # seconds, after which a robot resumes only with a team that
 _EVIDENCE_LASTS = 2.0  # seconds for which word from the vehicle shows it on the ground
 _SLIDING = 0.3  # m/s sideways, which no vehicle makes on the ground
 _CUT_OFF, _LISTENING = "it is cut off from the team", "it is listening for the others"
-
-
-class Distrust(NamedTuple):
-    """Why a robot does not trust its odometry or its vehicle."""
-
-    text: str
-    obeys: bool  # whether the vehicle may still be expected to follow a command
 
 
 class Agreement(Protocol):
@@ -73,9 +67,6 @@ class Controller:
     """Flies one robot. It reads no clock and does no I/O.
 
     Attributes:
-        fault: stands until an operator trusts the robot again.
-        vouched: whether it has taken off, or been told by name to go, since it started. Until
-            then, the others may know of a fault that it has forgotten in a restart.
         trouble: why it is not doing what its mode says.
     """
 
@@ -94,15 +85,14 @@ class Controller:
         self.station = Station(team, envelope, index, peers)
         self.guidance = Guidance(flight, envelope, self.station)
         self.agreement = agreement
-        self.fault: Distrust | None = None
-        self.vouched = False
         self.trouble = Trouble(team.names, say)
         self._envelope, self._flight, self._index, self._peers = envelope, flight, index, peers
         self.promises = Promises(envelope, peers, index)
-        self.steering = Steering(envelope, flight, self.guidance, len(team.robots))
+        self.steering = Steering(envelope, flight, self.guidance, len(team.robots), peers.wind)
         self._checks = TakeoffChecks(envelope, team, index, peers)
         self._arrival = Arrival()
         self._ground = Ground(envelope, flight.descent_speed, self.track)
+        self.trust = Trust(self.machine, self.track, self._ground, peers, index)
         self._listening = Listening(peers, index, envelope.fresh_for)
         # When it last took a step, last was free to fly, and last was in touch.
         self._now = self._free_at = self._in_touch_at = -math.inf
@@ -116,11 +106,6 @@ class Controller:
             Mode.UNKNOWN if silent and self.machine.phase is Phase.GROUNDED else self.machine.mode
         )
 
-    @property
-    def in_doubt(self) -> bool:
-        """Whether the vehicle may not be where its odometry now puts it."""
-        return self.fault is not None or self.track.jumped
-
     def refusal(self, command: Command, now: float, by_name: bool = False) -> str:
         """Why it would not follow a command now; empty if it would."""
         if (reason := self.machine.refusal(command)) or command in (Command.HOLD, Command.LAND):
@@ -128,8 +113,7 @@ class Controller:
         fix = self.track.fix(now)
         if fix is None:
             return self.track.why_stale
-        fault = (self.fault or self._jump).text if self.in_doubt else self._forgotten_fault
-        if fault and not by_name:
+        if not by_name and (fault := self.trust.why_not):
             return f"{fault}; once that is mended, give the command to it by name"
         if command is Command.GO:
             why_not = self.station.ended or self._why_not_fly() or self.agreement.problem
@@ -157,14 +141,12 @@ class Controller:
                 machine.handle(Cause.IN_DOUBT, now, "")
             machine.handle(Cause.LAND, now, why)
         elif command is Command.GO:
-            self._trust()
-            self.vouched |= by_name
+            self.trust.restore(vouched=by_name)
             machine.handle(Cause.CLEARED, now, "")
             machine.handle(Cause.GO, now, why)
             self._free_at = now
         elif machine.down:
-            self._trust()
-            self.vouched = True
+            self.trust.restore(vouched=True)
             self._ground.take_off(now, may_hover=machine.phase is Phase.UNKNOWN)
             self._arrival = Arrival()
             self.station.take_off()
@@ -182,7 +164,7 @@ class Controller:
         if fix:
             self.station.places.update(fix.position, machine.down)
         command = None
-        if fix and machine.followed and not self.fault and not machine.down:
+        if fix and machine.followed and not self.trust.fault and not machine.down:
             game, unaided = self.agreement, machine.vehicle is None
             task = Task(
                 machine.phase,
@@ -196,10 +178,9 @@ class Controller:
                 self.track.moving,
             )
             around = self._peers.around(now, self._index, fix.position)
-            self._borrow_wind(now)
             command = self.steering.step(now, fix, task, around, self.promises.binding)
             if command is None:
-                self._distrust(now, Distrust("it does not answer its commands", obeys=False))
+                self.trust.lose(now, Distrust("it does not answer its commands", obeys=False))
                 self.promises.recall(self._peers.clock.read(now))
         if command is None:
             self.steering.phase = None
@@ -218,53 +199,20 @@ class Controller:
     def _planar(self) -> bool:
         return self.guidance.planar
 
-    @property
-    def _jump(self) -> Distrust:
-        return Distrust(f"its position jumped by {length(self.track.jump):.1f} m", obeys=True)
-
-    @property
-    def _forgotten_fault(self) -> str:
-        forgotten = not self.vouched and self._peers.suspect(self._index)
-        return "the others saw its position or its vehicle go wrong" if forgotten else ""
-
     def _locate(self, now: float) -> Fix | None:
         """Its own fix. Without an autopilot, the height shows where a new robot has started."""
         machine, fix = self.machine, self.track.fix(now)
-        # Where only its height can tell, a jump must not put a robot on the ground.
-        told = machine.vehicle or machine.phase is Phase.GROUNDED
-        if machine.down and (told or abs(self.track.jump[2]) < NEAR_GROUND) and not self.fault:
-            # Any robot that is in the air, or may be, must allow for both positions.
-            if self.track.jumped and not (self._peers.anyone_aloft or self.promises.cut_off):
-                self.track.jump = ZERO  # on the ground it may have been moved
-        elif self.track.jumped and not self.fault:
-            self._distrust(now, self._jump)
+        self.trust.watch_jumps(now, self.promises.cut_off)
         if fix and machine.down and machine.vehicle is None:
             first = now < self._listening.started
             cause = Cause.DOWN if self._planar else self._ground.evidence(fix, first)
-            if cause is Cause.DOWN and self._forgotten_fault and not self._planar:
+            if cause is Cause.DOWN and self.trust.forgotten and not self._planar:
                 cause = None if self._ground.touchdown.happened else Cause.IN_DOUBT
             if cause:
                 machine.handle(cause, now, "it started in the air" * (cause is Cause.ALOFT), True)
         if fix and now < self._listening.started:
             self._listening.started = self._in_touch_at = now
         return fix
-
-    def _borrow_wind(self, now: float) -> None:
-        """A vehicle that is taken over in the air meets the whole wind at once."""
-        observer, steered = (
-            self.steering.observer,
-            self.steering.phase not in (None, Phase.TAKING_OFF),
-        )
-        if steered and observer.wants_hint and (wind := self._peers.wind(now)) is not None:
-            observer.take_hint(wind)
-
-    def _trust(self) -> None:
-        self.fault, self.track.jump = None, ZERO
-
-    def _distrust(self, now: float, fault: Distrust) -> None:
-        self.fault = fault
-        self._ground.forget_climb()  # its odometry may be why
-        self.machine.handle(Cause.FAULT, now, fault.text, warning=True)
 
     def _hold(self, now: float, why: str, warning: bool = False) -> None:
         """A vehicle that is at the ground, or would come to rest there, does not hover."""
@@ -275,8 +223,7 @@ class Controller:
 
     def _advance(self, now: float, fix: Fix | None) -> None:
         machine, limit = self.machine, self._envelope.safety.land_when_cut_off
-        if self.fault:
-            machine.handle(Cause.FAULT, now, self.fault.text, warning=True)
+        self.trust.enforce(now)
         if machine.down or (self.agreement.may_fly and not self.promises.cut_off):
             self._in_touch_at = now
         elif limit and now - self._in_touch_at > limit:
@@ -294,7 +241,7 @@ class Controller:
         if machine.phase is Phase.LANDING and machine.vehicle is None:  # an autopilot knows better
             self._advance_landing(now, fix)
         if fix and machine.vehicle is None and not self._planar:
-            self._watch_climb(now, fix)
+            self.trust.watch_climb(now, fix, self.steering.asks_down)
 
     def _advance_takeoff(self, now: float, fix: Fix | None) -> None:
         machine, steering = self.machine, self.steering
@@ -327,20 +274,9 @@ class Controller:
             ground, steering = self._ground, self.steering
             aloft = ground.measured > AIRBORNE or length(fix.velocity * LEVEL) > _SLIDING
             held_up = aloft and (steering.gave_way(now) or self.guidance.sidestepping)
-            if ground.touches_down(now, bool(self.fault) or (steering.descending and not held_up)):
+            pressing = bool(self.trust.fault) or (steering.descending and not held_up)
+            if ground.touches_down(now, pressing):
                 self.machine.handle(Cause.DOWN, now, "it has landed")
-
-    def _watch_climb(self, now: float, fix: Fix) -> None:
-        """A mirrored height that is slower than a gust passes for wind, but never ends."""
-        machine, steering = self.machine, self.steering
-        if self.fault and machine.phase is not Phase.LANDING:
-            return  # it keeps its count, or each new `land` would let it climb as far again
-        steered_down = steering.phase is not None and steering.verdict.velocity[2] < 0
-        if self._ground.climbs_away(fix, bool(self.fault) or steered_down):
-            why = "it climbs when told to descend"
-            machine.handle(Cause.HOLD, now, why, warning=True)
-            self.fault = self.fault or Distrust(why, obeys=False)
-            machine.handle(Cause.FAULT, now, self.fault.text, warning=True)
 
     def _team_flies(self, now: float) -> bool:
         reports, fresh = self._peers.reports.items(), self._envelope.fresh_for
@@ -352,7 +288,8 @@ class Controller:
             rolling = self._planar and self.steering.idle_for(now) < self._envelope.fresh_for
             return ZERO if rolling else None
         if self.machine.phase is Phase.LANDING and not self._planar:
-            if self.fault and not self.fault.obeys and not self.track.fix(now):
+            fault = self.trust.fault
+            if fault and not fault.obeys and not self.track.fix(now):
                 return None  # nothing would show it going the wrong way: its own failsafe lands it
             return UP * -min(self._flight.descent_speed, self._envelope.top_speed)
         return ZERO
@@ -360,9 +297,9 @@ class Controller:
     def _why_stopped(self, fix: Fix | None) -> str:
         if self.machine.vehicle is VehicleState.UNKNOWN:
             return self.machine.about_vehicle("is not heard")
-        if self.fault:
-            return self.fault.text
-        return self._forgotten_fault if fix else self.track.why_stale
+        if self.trust.fault:
+            return self.trust.fault.text
+        return self.trust.forgotten if fix else self.track.why_stale
 
     def _why_not_fly(self) -> str:
         agreement = self.agreement

@@ -36,7 +36,7 @@ class Ground:
         safety, rise = self._envelope.safety, self._track.jump[2]
         # Until a touchdown has shown which is right, either height of a jump may be true.
         height = float(fix.position[2] - (rise if self.touchdown.happened else min(rise, 0.0)))
-        rises_to = height + max(fix.velocity[2], 0.0) * safety.lag
+        rises_to = height + self._still_to_rise(fix)
         if rises_to < self._stood + NEAR_GROUND:
             return Cause.DOWN
         if first and height > max(self._envelope.ground_tolerance, safety.floor + safety.margin):
@@ -59,10 +59,13 @@ class Ground:
 
     def climbs_away(self, fix: Fix, told_down: bool) -> bool:
         """Whether the vehicle has risen by more than any gust, all the while told to descend."""
-        rest = self.measured + self._envelope.safety.lag * max(float(fix.velocity[2]), 0.0)
+        rest = self.measured + self._still_to_rise(fix)
         self._lowest = min(self._lowest, rest) if told_down else math.inf
         return self.measured - self._lowest > self._envelope.max_gust * _WRONG_WAY
 
     def forget_climb(self) -> None:
         """Count from the next order to descend."""
         self._lowest = math.inf
+
+    def _still_to_rise(self, fix: Fix) -> float:
+        return self._envelope.safety.lag * max(float(fix.velocity[2]), 0.0)

@@ -46,7 +46,7 @@ class VehicleMotion(NamedTuple):
     frame: str = ""  # its odometry's
     report: FormationReport | None = None  # only while it is flying
     place: int | None = None  # the index of the one that it has taken
-    vouched: bool = True  # whether it would know of an earlier fault: see `Controller.vouched`
+    vouched: bool = True  # whether it would know of an earlier fault: see `Trust.vouched`
     wind: complex | None = None  # the level drift that it has learnt, m/s
 
 

@@ -153,8 +153,8 @@ class Peers:
         jumped = (k for k, (track, _) in self._tracks.items() if track.jumped)
         return frozenset((*self._suspect, *jumped))
 
-    def suspect(self, robot: int) -> bool:
-        """Whether another robot has lately said so of this one."""
+    def accused(self, robot: int) -> bool:
+        """Whether another robot has lately named this one among its suspects."""
         lately = self.heard_at >= self.heard_at.max() - _ACCUSES_FOR
         return any(robot in state.suspects and lately[k] for k, state in self.states.items())
 
@@ -208,11 +208,8 @@ class Peers:
 
         A claim reaches the ground, so it would not show a jump downward since the last state.
         """
-        track, last, told = (
-            VehicleTrack(self._envelope),
-            self._positions[index],
-            self.position(index),
-        )
+        track = VehicleTrack(self._envelope)
+        last, told = self._positions[index], self.position(index)
         fallen, silence = last[2] - first.position[2], now - self._times[index]
         sinking = max(-self._velocities[index, 2], -first.velocity[2], FAILSAFE_DESCENT)
         if length(first.position - told) < length(first.position - last):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +58,12 @@ class Steering:
     """Flies a vehicle that has odometry and follows its commands."""
 
     def __init__(
-        self, envelope: Envelope, flight: FlightSettings, guidance: Guidance, count: int
+        self,
+        envelope: Envelope,
+        flight: FlightSettings,
+        guidance: Guidance,
+        count: int,
+        others_wind: Callable[[float], complex | None],
     ) -> None:
         self.phase: Phase | None = None  # of the last step; None once it has let go
         self.verdict = Verdict(ZERO, ZERO, None)
@@ -67,6 +72,7 @@ class Steering:
         self._planar = guidance.planar
         self._filter = SafetyFilter(envelope, count, self._planar)
         self.observer = DriftObserver(envelope, 0.0 if self._planar else flight.position_gain)
+        self._others_wind = others_wind
         self._monitor = ResponseMonitor(envelope)
         self._last = -math.inf, Phase.GROUNDED  # the time and phase of the last step
         self._reached = np.full(3, math.inf)  # the reference point, when the vehicle was last on it
@@ -76,6 +82,11 @@ class Steering:
         """Whether it is landing, and would by now be sinking if nothing held it up."""
         sinking = -float(self.observer.velocity[2])
         return self.phase is Phase.LANDING and sinking > _SINKING * self._flight.descent_speed
+
+    @property
+    def asks_down(self) -> bool:
+        """Whether its last step asked for any descent, in any phase."""
+        return self.phase is not None and bool(self.verdict.velocity[2] < 0)
 
     def gave_way(self, now: float, within: float = 0.5) -> bool:
         """Whether safety has lately changed the velocity for another vehicle."""
@@ -91,6 +102,7 @@ class Steering:
         """The velocity to command, or None if the vehicle does not answer its commands."""
         envelope, safety, guidance = self._envelope, self._envelope.safety, self._guidance
         phase, elapsed = task.phase, now - self._last[0]
+        self._borrow_wind(now)
         if self.phase is None or not 0 <= elapsed <= _LONGEST_STEP:
             elapsed = 1 / self._flight.rate
             self._resume(now, phase, fix, self.idle_for(now) < _SHORT_GAP)
@@ -133,6 +145,12 @@ class Steering:
         if verdict.obstacle is not None and length(verdict.proposal - wanted) > _NOTICEABLE:
             self.giving_way = GivingWay(now, verdict.obstacle, verdict.shortfall > _NOTICEABLE)
         return self.observer.command(verdict.velocity)
+
+    def _borrow_wind(self, now: float) -> None:
+        """A vehicle that is taken over in the air meets the whole wind at once."""
+        wanted = self.phase not in (None, Phase.TAKING_OFF) and self.observer.wants_hint
+        if wanted and (wind := self._others_wind(now)) is not None:
+            self.observer.take_hint(wind)
 
     def _must_climb(self, task: Task, aloft: bool) -> bool:
         """Whether a vehicle that does not rise now has a fault."""

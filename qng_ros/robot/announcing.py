@@ -19,11 +19,11 @@ def motion_of(controller: Controller, now: float, claim: AirspaceClaim) -> Vehic
         claim,
         track.fix(now) is not None,
         controller.machine.down,
-        fix.position if controller.in_doubt else None,
+        fix.position if controller.trust.in_doubt else None,
         track.frame,
         station.report if controller.steering.phase is Phase.FLYING else None,
         station.places.taken,
-        controller.vouched,
+        controller.trust.vouched,
         controller.steering.observer.wind if controller.steering.phase else None,
     )
 
@@ -43,5 +43,5 @@ def make_claim(controller: Controller, now: float, stamp: int) -> AirspaceClaim:
     fix = controller.track.reckoned(now)
     if steering.phase:
         return promises.claim(now, stamp, fix, steering.verdict.proposal)
-    located = controller.track.fix(now) and not controller.in_doubt
+    located = controller.track.fix(now) and not controller.trust.in_doubt
     return promises.follow(stamp, fix) if located else promises.repeat(stamp, fix)

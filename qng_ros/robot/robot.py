@@ -161,7 +161,7 @@ class Robot:
             "conducted": str(self._commands.automatic).lower(),
         }
         level = Level.WARN if controller.trouble.text else Level.OK
-        if controller.fault or (mode not in (Mode.UNKNOWN, Mode.GROUNDED) and not located):
+        if controller.trust.fault or (mode not in (Mode.UNKNOWN, Mode.GROUNDED) and not located):
             level = Level.ERROR
         message = mode.value.replace("_", " ") + (f" ({why})" if why else "")
         return Health(level, message, values).merged(self.playing.health())

@@ -225,7 +225,7 @@ def test_a_jump_need_not_be_clean_to_be_noticed(shape):
 
     flight.odometry_faults[0] = spoil
     assert np.abs(travel(flight, 9)[0]).max() < 0.2
-    assert flight.controllers[0].fault
+    assert flight.controllers[0].trust.fault
 
 
 @pytest.mark.parametrize(("jump", "mode"), [((0, -4, 0), Mode.HOLDING), ((0, 0, -3), Mode.UNKNOWN)])
@@ -297,7 +297,7 @@ def test_a_step_within_a_wide_margin_stops_nobody():
     flight.run(5)
     flight.odometry_faults[0] = shifted([1.8, 0, 0])
     flight.run(3)
-    assert not flight.controllers[0].fault
+    assert not flight.controllers[0].trust.fault
 
 
 def test_a_robot_that_is_switched_off_does_not_accuse_another_for_ever():

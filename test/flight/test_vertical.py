@@ -286,4 +286,4 @@ def test_a_mirrored_height_is_noticed_though_the_climb_is_slower_than_a_gust(com
         flight.command(command)
         flight.run(1)
     assert highest(flight, 0, 0) < 8
-    assert flight.controllers[0].fault
+    assert flight.controllers[0].trust.fault

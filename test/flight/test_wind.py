@@ -102,7 +102,7 @@ def test_a_vehicle_that_comes_free_after_a_stalled_descent_does_not_dive(then):
     flight.run(4)
     heights = np.array(flight.track)[since:, 0, 2]
     assert 5.5 - heights.min() < 0.7 + 4 * 0.5 * (then is Command.LAND)
-    assert not flight.controllers[0].fault
+    assert not flight.controllers[0].trust.fault
 
 
 def test_a_slow_landing_learns_a_wind_that_rises():

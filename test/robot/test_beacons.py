@@ -115,5 +115,5 @@ def test_a_vehicle_that_has_strayed_from_its_claim_is_listened_to_when_it_comes_
     assert flight.run(10, until=lambda: flight.vehicles.positions[10, 0] < 7)
     flight.pilots[10] = np.zeros(3)
     flight.run(1)
-    assert flight.controllers[10].fault
+    assert flight.controllers[10].trust.fault
     assert 10 in listening(flight, 0)[1]

@@ -51,7 +51,7 @@ class PositionEstimate:
         self._fix: PositionFix | None = None
         self._local: LocalFix | None = None
         self._slip = np.zeros(3)  # unexplained displacement since the glitch began
-        self._agreed_at = self._doubted_at = self._armed_at = -math.inf
+        self._agreed_at = self._doubted_at = self._reset_at = self._armed_at = -math.inf
         self._still_since = math.inf
         self.at_rest = False  # whether it is disarmed, and has been seen to stand on the ground
 
@@ -78,8 +78,9 @@ class PositionEstimate:
 
     @property
     def may_slide(self) -> bool:
-        """Whether the autopilot has just begun to accept a sensor that it was rejecting."""
-        return self.glitching and self._agreed_at > self._doubted_at
+        """Whether the autopilot has just begun to accept a sensor, and has not reset to it."""
+        reset = self._reset_at > self._doubted_at - self._firmware.glitch_delay
+        return self.glitching and self._agreed_at > self._doubted_at and not reset
 
     def available(self, now: float) -> bool:
         """Whether there is a fresh position that the autopilot flies by, glitching or not."""
@@ -119,7 +120,10 @@ class PositionEstimate:
         """PX4 also counts resets of its heading and velocity, which move nothing."""
         before, self._local = self._local, local
         if before is not None and local.resets != before.resets:
-            self._note_jump(_unexplained(before, local), 0.0, now)
+            unexplained = _unexplained(before, local)
+            self._note_jump(unexplained, 0.0, now)
+            if math.hypot(*unexplained[:2]) > self._least_jump:
+                self._reset_at = now
 
     def _note_jump(self, unexplained: Array, allowance: float, now: float) -> None:
         if (metres := math.hypot(*unexplained)) > self._least_jump + allowance:

@@ -78,6 +78,17 @@ def test_px4_is_not_dragged_along_once_it_accepts_a_glitch():
     assert rig.drone.enu == pytest.approx(start, abs=0.05)
 
 
+def test_px4_returns_to_its_place_after_the_reset_that_ends_a_glitch():
+    rig = holding(Px4)
+    rig.drone.glitching = True
+    start = rig.run(3).drone.enu
+    rig.drone.wind = np.array([0.0, 2.0, 0.0])
+    assert moved(rig, 2) > 0.8
+    rig.drone.jump(east=-12)
+    rig.drone.glitching = False
+    assert rig.run(25).drone.enu == pytest.approx(start, abs=0.1)
+
+
 def test_an_estimate_that_slides_over_to_a_glitch_has_jumped():
     rig = holding(ArduCopter)
     rig.drone.glitching = True

@@ -68,4 +68,4 @@ class Ground:
         self._lowest = math.inf
 
     def _still_to_rise(self, fix: Fix) -> float:
-        return self._envelope.safety.lag * max(float(fix.velocity[2]), 0.0)
+        return max(float(self._envelope.braking.run_on(fix.velocity)[2]), 0.0)

@@ -287,3 +287,12 @@ def test_a_mirrored_height_is_noticed_though_the_climb_is_slower_than_a_gust(com
         flight.run(1)
     assert highest(flight, 0, 0) < 8
     assert flight.controllers[0].trust.fault
+
+
+def test_a_hold_in_a_fast_climb_is_no_fault():
+    heavy = {"safety": {"max_acceleration": 1}, "simulation": {"lag": 0.75, "max_acceleration": 1}}
+    flight = under_way([(0, 0), (0, 6)], takeoff=80, flight={"speed": 3}, **heavy)
+    flight.run(8)
+    flight.command(Command.HOLD)
+    flight.run(8)
+    assert not flight.controllers[0].trust.fault

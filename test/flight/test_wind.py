@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from qng_ros.flight.envelope import envelope
-from qng_ros.flight.modes import Command
+from qng_ros.flight.modes import Command, Mode
+from qng_ros.flight.vectors import UP
 from qng_ros.flight.wind import DriftObserver
 from support.flights import CALM, HOVERS, hovering, make_team, shifted
 
@@ -21,6 +22,13 @@ def learn(made, seconds, measured):
     for _ in range(round(10 * seconds)):
         made.learn(0.1, measured, measured, climbing_freely=True)
     return made.drift[0]
+
+
+def blow(flight, change, seconds):
+    """Change the wind evenly."""
+    for wind in np.linspace(flight.vehicles.wind, flight.vehicles.wind + change, 10 * seconds):
+        flight.vehicles.wind = wind
+        flight.run(0.1)
 
 
 def test_an_unknown_wind_is_learnt_in_a_second_and_a_gust_is_not():
@@ -108,7 +116,29 @@ def test_a_vehicle_that_comes_free_after_a_stalled_descent_does_not_dive(then):
 def test_a_slow_landing_learns_a_wind_that_rises():
     flight = hovering([(0, 0), (0, 6)], flight={"takeoff_height": 6, "descent_speed": 0.1})
     flight.command(Command.LAND)
-    for wind in np.linspace(0, 1, 300):
-        flight.vehicles.wind = wind * EAST
-        flight.run(0.1)
+    blow(flight, EAST, 30)
     assert np.abs(np.array(flight.track)[-300:, 0, 0]).max() < 0.4
+
+
+@pytest.mark.parametrize(("draught", "seconds"), [(1.5, 30), (-1, 15), (1.5, 6)])
+def test_a_hold_regains_its_spot_after_a_draught_has_risen(draught, seconds):
+    flight = hovering([(0, 0), (0, 6)])
+    flight.run(5)
+    before = flight.vehicles.positions
+    blow(flight, draught * UP, seconds)
+    blow(flight, EAST, 20)
+    flight.run(5)
+    assert np.abs(flight.vehicles.positions - before).max() < 0.2
+
+
+def test_a_slow_landing_goes_on_in_an_updraught_that_rises():
+    flight = hovering([(0, 0), (0, 6)], flight={"takeoff_height": 4, "descent_speed": 0.2})
+    flight.command(Command.LAND)
+    blow(flight, 0.6 * UP, 10)
+    assert flight.run(40, until=lambda: flight.modes == {Mode.GROUNDED})
+    assert not flight.vehicles.positions[:, 2].any()
+
+
+def test_a_slow_takeoff_outlasts_a_downdraught():
+    flight = hovering(simulation={"wind": [0, 0, -0.5]}, flight={"climb_speed": 0.2})
+    assert flight.vehicles.positions[:, 2].min() > 1.7

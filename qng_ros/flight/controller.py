@@ -203,6 +203,7 @@ class Controller:
         """Its own fix. Without an autopilot, the height shows where a new robot has started."""
         machine, fix = self.machine, self.track.fix(now)
         self.trust.watch_jumps(now, self.promises.cut_off)
+        self.trust.watch_stamps(now)
         if fix and machine.down and machine.vehicle is None:
             first = now < self._listening.started
             cause = Cause.DOWN if self._planar else self._ground.evidence(fix, first)

@@ -19,6 +19,7 @@ _IN_A_ROW = 3  # messages that tell a jump from an outlier
 _UNEXPECTED_SPEED = 1.0  # m/s
 _UNEXPECTED_ACCELERATION = 4.0  # m/s²
 _LONGEST_BLIND = 1.0  # seconds
+_LATEST = 0.5  # seconds; dead reckoning does not make up for messages that come later
 FAILSAFE_DESCENT = 1.5  # m/s at most
 _CURVED = 0.3  # of the way flown in a gap, by which it may have bent
 _SCATTER = 4.0  # times the RMS innovation
@@ -80,13 +81,14 @@ class VehicleTrack:
     Attributes:
         measured_at: when that state was measured.
         jump: the sum of the jumps in its position, until its owner sets it to `ZERO`.
+        may_be_late: its stamps came back from a gap on another clock, until its owner clears this.
         moving: the measured velocity, averaged so that noise is no movement. A fix's would not do,
             since dead reckoning moves a vehicle that is stuck.
         in_flight: set it while nothing can hold the vehicle perfectly still.
     """
 
     def __init__(self, envelope: Envelope) -> None:
-        self.known = self.in_flight = False
+        self.known = self.in_flight = self.may_be_late = False
         self.measured_at, self.jump, self.frame = -math.inf, ZERO, ""
         self.moving = ZERO
         self._safety, self._braking = envelope.safety, envelope.braking
@@ -203,7 +205,8 @@ class VehicleTrack:
         time = self._clock.measured_at(stamp, now)
         if time is None:
             return "repeats its stamp"
-        if now - time > self._timeout:
+        self.may_be_late |= self._clock.hidden > _LATEST + self._period
+        if now - time > min(self._timeout, _LATEST):
             return "comes late, by its stamps"
         if self._is_frozen(time, position, speed):
             return "is frozen"

@@ -16,25 +16,36 @@ class SenderClock:
 
     Our own clock may lag for a moment, as a simulator's does, which makes a message seem too
     prompt. So a later message is late only if it is so by the offset that has long been known.
+
+    Attributes:
+        hidden: seconds by which the newest message may be later than it seems. A delay begins with
+            a silence as long as itself, and a clock that is set in that silence hides it.
     """
 
     def __init__(self) -> None:
+        self.hidden = 0.0
         self._newest, self._heard_at = -math.inf, -math.inf
+        self._silence = 0.0  # before the first of the stamps that are behind
         self._offset = self._known = math.inf  # our time less the sender's
         self._learnt_for = 0.0
         self._behind: list[float] = []  # rising stamps in a row that are older than the newest
 
     def measured_at(self, stamp: float, now: float) -> float | None:
         """That time on our clock, or None for a stamp that is no news."""
+        self.hidden = 0.0
         if not stamp:
             return now
         if stamp <= self._newest:
             rising = self._behind and self._behind[-1] < stamp
             self._behind = [*self._behind, stamp] if rising else [stamp]
+            self._silence = self._silence if rising else now - self._heard_at
             if len(self._behind) < _IN_A_ROW:
                 return None
+            self.hidden = self._silence
             self._newest, self._offset, self._known = stamp, now - stamp, now - stamp
         elapsed, offset = stamp - self._newest, now - stamp
+        if offset < self._offset and self._known < math.inf:
+            self.hidden = min(self._offset - offset, now - self._heard_at)
         if self._offset + _LATE < offset <= self._known + _LATE:
             self._offset = offset
         self._offset = min(self._offset + _DRIFT * elapsed, offset)

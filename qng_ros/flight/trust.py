@@ -54,7 +54,7 @@ class Trust:
 
     def restore(self, vouched: bool) -> None:
         """Take the vehicle to be sound, and to be where its odometry says."""
-        self.fault, self._track.jump = None, ZERO
+        self.fault, self._track.jump, self._track.may_be_late = None, ZERO, False
         self.vouched |= vouched
 
     def lose(self, now: float, fault: Distrust) -> None:
@@ -79,6 +79,13 @@ class Trust:
             self.lose(now, self._jump)
         elif not (self._peers.anyone_aloft or cut_off):  # else they must allow for both positions
             track.jump = ZERO
+
+    def watch_stamps(self, now: float) -> None:
+        """On the ground, a new clock is only a vehicle that was switched on again."""
+        self._track.may_be_late &= not self._machine.down
+        if self._track.may_be_late and not self.fault:
+            why = "its odometry came back with another clock, and may be late"
+            self.lose(now, Distrust(why, obeys=True))
 
     def watch_climb(self, now: float, fix: Fix, steered_down: bool) -> None:
         """A mirrored height that is slower than a gust passes for wind, but never ends."""

@@ -60,6 +60,38 @@ def test_odometry_that_is_no_news_stops_the_drone(fault):
 
 
 @pytest.mark.parametrize(
+    ("messages", "step", "why"),
+    [(9, 0, "comes late"), (12, -500, "may be late"), (12, 500, "may be late")],
+)
+def test_neither_a_long_timeout_nor_a_new_clock_lets_it_fly_late(messages, step, why):
+    flight = under_way([(0, 0), (-1.5, 0), (0, 1.5)], safety={"odometry_timeout": 1})
+    flight.run(4)
+    late = held_up(messages)
+    flight.odometry_faults[1] = lambda sample: late(sample._replace(stamp=sample.stamp + step))
+    assert travel(flight, 4)[1, 0] < 2
+    for command in (Command.HOLD, Command.GO):
+        flight.command(command)
+        flight.run(5)
+    assert said(flight, why)
+    assert flight.least_distance() > 1
+
+
+@pytest.mark.parametrize("step", [-500, 500])
+@pytest.mark.parametrize("when", ["on the ground", "with no gap", "trusted by name"])
+def test_a_vehicle_flies_on_with_a_new_clock(when, step):
+    flight = Flight(make_team(APART)) if when == "on the ground" else hovering(APART)
+    flight.lose_odometry(0)
+    flight.run(0 if when == "with no gap" else 2)
+    flight.odometry_faults[0] = lambda sample: sample._replace(stamp=sample.stamp + step)
+    flight.run(1)
+    if when == "on the ground":
+        assert flight.take_off()
+    flight.point(towards(0))
+    flight.command(Command.GO, [0, 1, 2] if when == "trusted by name" else None)
+    assert travel(flight, 6)[0, 0] > 4
+
+
+@pytest.mark.parametrize(
     "turn",
     [
         np.diag([-1, 1, 1]),

@@ -40,6 +40,7 @@ RARE = {
     "a robot restarts in wind, just upwind of a deaf vehicle": 490536,
     "a slow vehicle whose height is mirrored climbs in a landing": 530841,
     "a vehicle that is stuck in its descent comes free while it gives way": 542121,
+    "a step of the stamps hides part of a delay": 560883,
 }
 
 

@@ -196,7 +196,7 @@ class FlightSchedule(Operating, Survivable, Schedule):
             queue.append(sample)
             return queue[0] if len(queue) == queue.maxlen else None
 
-        new = partial(self.is_new, robot, lambda track: track._clock._known < math.inf)
+        new = partial(self.is_new, robot, lambda track: track._clock.learnt)
         self._blind(robot, max(moment, 2), "old odometry", fault, new)
 
     def odometry_jumps(self, robot, moment):

@@ -8,14 +8,13 @@ _DRIFT = 0.002  # how much slower than ours a sender's clock may run
 _IN_A_ROW = 3  # messages that tell a clock that was set back from messages out of order
 _LATE = 0.2  # seconds
 _LEARNING = 1.0  # seconds for which both clocks must run before their offset is known
-_FORGETTING = 0.01  # seconds a second, at which the known offset follows a smaller one
 
 
 class SenderClock:
     """Takes a sender's promptest message to have had no delay.
 
-    Our own clock may lag for a moment, as a simulator's does, which makes a message seem too
-    prompt. So a later message is late only if it is so by the offset that has long been known.
+    A simulator's clock may lag for a moment, which makes a message seem too prompt. But the sender
+    then keeps the same clock, so the offset goes back to zero as soon as a message agrees with it.
 
     Attributes:
         hidden: seconds by which the newest message may be later than it seems. A delay begins with
@@ -26,9 +25,15 @@ class SenderClock:
         self.hidden = 0.0
         self._newest, self._heard_at = -math.inf, -math.inf
         self._silence = 0.0  # before the first of the stamps that are behind
-        self._offset = self._known = math.inf  # our time less the sender's
+        self._offset = math.inf  # our time less the sender's
+        self._shared = False  # whether the two clocks have agreed
         self._learnt_for = 0.0
         self._behind: list[float] = []  # rising stamps in a row that are older than the newest
+
+    @property
+    def learnt(self) -> bool:
+        """Whether a message that is later than the others now counts as late."""
+        return self._learnt_for >= _LEARNING
 
     def measured_at(self, stamp: float, now: float) -> float | None:
         """That time on our clock, or None for a stamp that is no news."""
@@ -42,17 +47,16 @@ class SenderClock:
             if len(self._behind) < _IN_A_ROW:
                 return None
             self.hidden = self._silence
-            self._newest, self._offset, self._known = stamp, now - stamp, now - stamp
+            self._newest, self._offset = stamp, now - stamp
         elapsed, offset = stamp - self._newest, now - stamp
-        if offset < self._offset and self._known < math.inf:
-            self.hidden = min(self._offset - offset, now - self._heard_at)
-        if self._offset + _LATE < offset <= self._known + _LATE:
-            self._offset = offset
-        self._offset = min(self._offset + _DRIFT * elapsed, offset)
-        if self._learnt_for < _LEARNING:
+        if not self.learnt:
             self._learnt_for += min(elapsed, max(now - self._heard_at, 0.0), _LATE)
-            self._known = self._offset if self._learnt_for >= _LEARNING else math.inf
-        else:
-            self._known = max(self._offset, self._known - _FORGETTING * min(elapsed, 1.0))
+            self._offset = offset if offset > self._offset + _LATE else self._offset
+        elif offset < self._offset:
+            self.hidden = min(self._offset - offset, now - self._heard_at)
+        elif self._shared and offset > -_LATE:
+            self._offset = max(self._offset, 0.0)
+        self._offset = min(self._offset + _DRIFT * elapsed, offset)
+        self._shared |= abs(self._offset) < _LATE
         self._newest, self._heard_at, self._behind = stamp, now, []
         return stamp + self._offset

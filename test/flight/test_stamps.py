@@ -25,3 +25,12 @@ def test_a_stamp_that_repeats_is_no_news_however_often():
     clock = SenderClock()
     assert clock.measured_at(7.0, 50.0) == 50.0
     assert {clock.measured_at(7.0, 50.0 + k / 100) for k in range(1, 9)} == {None}
+
+
+@pytest.mark.parametrize("ahead", [-1000, -3, 0, 70])
+def test_a_clock_that_was_once_set_forward_excuses_no_later_delay(ahead):
+    clock = SenderClock()
+    for t in np.arange(50, 60, 0.05):
+        clock.measured_at(t + ahead + max(-ahead, 9) * (t > 55), t)
+    stamp = 60 + ahead + max(-ahead, 9)
+    assert 62 - clock.measured_at(stamp, 62) > 1.8

@@ -181,6 +181,8 @@ class Controller:
             command = self.steering.step(now, fix, task, around, self.promises.binding)
             if command is None:
                 self.trust.lose(now, Distrust("it does not answer its commands", obeys=False))
+                if not self._planar:  # wheels that are blocked do repeat their position
+                    self.track.expect_movement()
                 self.promises.recall(self._peers.clock.read(now))
         if command is None:
             self.steering.phase = None
@@ -272,10 +274,11 @@ class Controller:
         if self._planar:
             self.machine.handle(Cause.DOWN, now, "it has landed")
         elif fix:
-            ground, steering = self._ground, self.steering
+            envelope, ground, steering = self._envelope, self._ground, self.steering
             aloft = ground.measured > AIRBORNE or length(fix.velocity * LEVEL) > _SLIDING
             held_up = aloft and (steering.gave_way(now) or self.guidance.sidestepping)
-            pressing = bool(self.trust.fault) or (steering.descending and not held_up)
+            begun = now - self.machine.since > envelope.safety.lag + envelope.braking.reaction
+            pressing = begun if self.trust.fault else steering.descending and not held_up
             if ground.touches_down(now, pressing):
                 self.machine.handle(Cause.DOWN, now, "it has landed")
 

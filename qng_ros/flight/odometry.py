@@ -188,6 +188,10 @@ class VehicleTrack:
         self._note_silence(now)
         self._command, self._commanded_at = velocity, now
 
+    def expect_movement(self) -> None:
+        """The vehicle should have moved by now, so a position that repeats is frozen."""
+        self._unseen = math.inf
+
     def _note_silence(self, now: float) -> None:
         if self._left_with is None and now - self._commanded_at > _LONGEST_STEP:
             self._left_with = self._command

@@ -244,6 +244,26 @@ def test_two_drones_whose_names_are_swapped_stop_inside_the_room():
     assert said(flight, "r1: stopped: its position jumped by 0.5 m")
 
 
+@pytest.mark.parametrize("thaws", [False, True])
+def test_odometry_that_freezes_as_it_lifts_off_does_not_put_it_on_the_ground(thaws):
+    vehicle = {"lag": 0.3, "max_acceleration": 1}
+    settings = {"rate": 5, "takeoff_height": 3, "descent_speed": 1.5}
+    team = make_team(APART, flight=settings, safety=vehicle, simulation={**vehicle, **HOVERS})
+    flight = Flight(team, latency=0.1)
+    flight.run(3)
+    flight.command(Command.TAKEOFF)
+    flight.run(0.2)
+    flight.odometry_faults[0] = frozen(True)
+    flight.run(3)
+    if thaws:
+        flight.odometry_faults.clear()
+    flight.run(2)
+    flight.command(Command.LAND)
+    if flight.run(15, until=lambda: flight.controllers[0].mode is Mode.GROUNDED):
+        assert flight.vehicles.positions[0, 2] == 0
+    assert flight.controllers[0].mode is (Mode.GROUNDED if thaws else Mode.LANDING)
+
+
 def test_odometry_in_whole_centimetres_is_not_frozen():
     flight = Flight(make_team(simulation={**CALM, "gust": 0.01}))
     flight.odometry_faults[0] = lambda sample: sample._replace(

@@ -14,7 +14,8 @@ _FIRST_LOOK = 2.0  # seconds of steady flight in which the head start falls to 1
 _KNOWN = 0.3  # of that head start
 _STEADY = 0.6  # m/s between command and model, at which a surprise is half put down to the model
 _STILL = 0.15  # m/s
-_MOST_PRESSING = 2 * _STILL  # m/s, which is enough to move a vehicle that only air holds up
+_MOST_PRESSING = 0.3  # m/s of unproven updraught
+_CREEP = 0.07  # metres
 _PROOF = 0.5  # seconds in which a vehicle that does as it is told bears the estimate out
 _MOST_DRIFT = 0.75  # of the top speed; the rest is kept for steering
 
@@ -35,7 +36,7 @@ class DriftObserver:
         self._unproven = ZERO  # the part of it that was learnt while the vehicle did not move
         self._unknown = 1.0  # falls to zero as the wind is learnt
         self._hinted = False
-        self._resting = self._lifted = False  # it rests on something; it last moved upward
+        self._crept: Array | None = None  # since it came to rest on something
         self._commanded = ZERO  # the model's velocity without drift
         self.sent = ZERO  # the last command
 
@@ -72,7 +73,7 @@ class DriftObserver:
 
         One that is not ``moving`` as it is told balances a wind, rests on something, or hears no
         commands. What is learnt then is dropped if the vehicle darts off against it, and nothing
-        more is learnt once it is plainly resting.
+        more is learnt while it rests.
         """
         change = (self.sent - self._commanded) * -math.expm1(-elapsed / self._lag)
         self._commanded = self._commanded + limited(change, 2 * self._acceleration * elapsed)
@@ -85,8 +86,7 @@ class DriftObserver:
         rates = level_rate, level_rate, self._rate * climbing_freely
         surprise = (measured - self.velocity) * [-math.expm1(-rate * elapsed) for rate in rates]
         held = sum((axes for axes in still if self._outruns(moving, axes)), ZERO)
-        self._watch_support(float(moving[2]))
-        if self._resting:
+        if self._rests(moving * elapsed):
             surprise = surprise * (1 - held)
         drift = limited(self.drift + surprise, _MOST_DRIFT * self._top_speed)
         if held.any():
@@ -107,15 +107,17 @@ class DriftObserver:
         self.sent = command
         return command
 
-    def _watch_support(self, rising: float) -> None:
-        """It rests on something if it was stopped on its way down, and pressing does not move it.
-
-        A draught that rises slowly leaves it near the model, and one that rises fast lifts it.
-        """
-        if abs(rising) >= _STILL:
-            self._lifted = rising > 0
-        stopped = self._resting or rising - self.velocity[2] > _MOST_PRESSING
-        self._resting = stopped and self._unproven[2] > _MOST_PRESSING and not self._lifted
+    def _rests(self, step: Array) -> bool:
+        """Whether it has been pressed down on something. One that only air holds up soon creeps."""
+        if self._unproven[2] < _MOST_PRESSING:
+            self._crept = None
+        elif self._crept is not None:
+            self._crept = self._crept + step
+            if length(self._crept) > _CREEP:
+                self._unproven = self._unproven * LEVEL
+        elif self.velocity[2] < -_STILL:
+            self._crept = ZERO
+        return self._crept is not None
 
     def _outruns(self, moving: Array, axes: Array) -> bool:
         """Whether along these axes the model moves, and the vehicle does not go with it."""

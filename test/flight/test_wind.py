@@ -97,9 +97,10 @@ def test_a_robot_that_takes_its_vehicle_back_starts_from_the_others_wind(gap):
     assert np.ptp(np.array(flight.track)[since:, 0, 0]) < 0.2
 
 
+@pytest.mark.parametrize("speed", [0.3, 0.5])
 @pytest.mark.parametrize("then", [Command.LAND, Command.HOLD])
-def test_a_vehicle_that_comes_free_after_a_stalled_descent_does_not_dive(then):
-    flight = hovering([(0, 0), (0, 6)], flight={"takeoff_height": 6, "descent_speed": 0.5})
+def test_a_vehicle_that_comes_free_after_a_stalled_descent_does_not_dive(then, speed):
+    flight = hovering([(0, 0), (0, 6)], flight={"takeoff_height": 6, "descent_speed": speed})
     flight.vehicles.ground[0] = 5.5
     flight.command(Command.LAND, [0])
     flight.run(15)
@@ -109,7 +110,7 @@ def test_a_vehicle_that_comes_free_after_a_stalled_descent_does_not_dive(then):
     since = len(flight.track)
     flight.run(4)
     heights = np.array(flight.track)[since:, 0, 2]
-    assert 5.5 - heights.min() < 0.7 + 4 * 0.5 * (then is Command.LAND)
+    assert 5.5 - heights.min() < 0.7 + 4 * speed * (then is Command.LAND)
     assert not flight.controllers[0].trust.fault
 
 
@@ -131,11 +132,14 @@ def test_a_hold_regains_its_spot_after_a_draught_has_risen(draught, seconds):
     assert np.abs(flight.vehicles.positions - before).max() < 0.2
 
 
-def test_a_slow_landing_goes_on_in_an_updraught_that_rises():
-    flight = hovering([(0, 0), (0, 6)], flight={"takeoff_height": 4, "descent_speed": 0.2})
+@pytest.mark.parametrize(("speed", "draught", "seconds"), [(0.2, 0.6, 10), (0.5, 0.9, 2)])
+def test_a_landing_goes_on_in_an_updraught_that_rises(speed, draught, seconds):
+    settings = {"takeoff_height": 4, "descent_speed": speed}
+    flight = hovering([(0, 0), (0, 6)], flight=settings, simulation={"gust": 0})
     flight.command(Command.LAND)
-    blow(flight, 0.6 * UP, 10)
-    assert flight.run(40, until=lambda: flight.modes == {Mode.GROUNDED})
+    flight.run(3)
+    blow(flight, draught * UP, seconds)
+    assert flight.run(45, until=lambda: flight.modes == {Mode.GROUNDED})
     assert not flight.vehicles.positions[:, 2].any()
 
 

@@ -19,7 +19,7 @@ _IN_A_ROW = 3  # messages that tell a jump from an outlier
 _UNEXPECTED_SPEED = 1.0  # m/s
 _UNEXPECTED_ACCELERATION = 4.0  # m/s²
 _LONGEST_BLIND = 1.0  # seconds
-_LATEST = 0.5  # seconds; dead reckoning does not make up for messages that come later
+LONGEST_DELAY = 0.5  # seconds; dead reckoning does not make up for more
 FAILSAFE_DESCENT = 1.5  # m/s at most
 _CURVED = 0.3  # of the way flown in a gap, by which it may have bent
 _SCATTER = 4.0  # times the RMS innovation
@@ -209,8 +209,8 @@ class VehicleTrack:
         time = self._clock.measured_at(stamp, now)
         if time is None:
             return "repeats its stamp"
-        self.may_be_late |= self._clock.hidden > _LATEST + self._period
-        if now - time > min(self._timeout, _LATEST):
+        self.may_be_late |= self._clock.hidden > LONGEST_DELAY + self._period
+        if now - time > min(self._timeout, LONGEST_DELAY):
             return "comes late, by its stamps"
         if self._is_frozen(time, position, speed):
             return "is frozen"

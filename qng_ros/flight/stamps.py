@@ -17,14 +17,14 @@ class SenderClock:
     then keeps the same clock, so the offset goes back to zero as soon as a message agrees with it.
 
     Attributes:
-        hidden: seconds by which the newest message may be later than it seems. A delay begins with
-            a silence as long as itself, and a clock that is set in that silence hides it.
+        hidden: seconds by which the newest message may be later than it seems. A clock that is set
+            hides any delay up to the age of the last news.
     """
 
     def __init__(self) -> None:
         self.hidden = 0.0
-        self._newest, self._heard_at = -math.inf, -math.inf
-        self._silence = 0.0  # before the first of the stamps that are behind
+        self._newest = self._heard_at = self._measured_at = -math.inf  # of the last news
+        self._age = 0.0  # of the last news, when the stamps fell behind
         self._offset = math.inf  # our time less the sender's
         self._shared = False  # whether the two clocks have agreed
         self._learnt_for = 0.0
@@ -40,23 +40,25 @@ class SenderClock:
         self.hidden = 0.0
         if not stamp:
             return now
+        age = now - self._measured_at
         if stamp <= self._newest:
             rising = self._behind and self._behind[-1] < stamp
             self._behind = [*self._behind, stamp] if rising else [stamp]
-            self._silence = self._silence if rising else now - self._heard_at
+            self._age = self._age if rising else age
             if len(self._behind) < _IN_A_ROW:
                 return None
-            self.hidden = self._silence
+            self.hidden = self._age
             self._newest, self._offset = stamp, now - stamp
         elapsed, offset = stamp - self._newest, now - stamp
         if not self.learnt:
             self._learnt_for += min(elapsed, max(now - self._heard_at, 0.0), _LATE)
             self._offset = offset if offset > self._offset + _LATE else self._offset
         elif offset < self._offset:
-            self.hidden = min(self._offset - offset, now - self._heard_at)
+            self.hidden = min(self._offset - offset, age)
         elif self._shared and offset > -_LATE:
             self._offset = max(self._offset, 0.0)
         self._offset = min(self._offset + _DRIFT * elapsed, offset)
         self._shared |= abs(self._offset) < _LATE
         self._newest, self._heard_at, self._behind = stamp, now, []
-        return stamp + self._offset
+        self._measured_at = stamp + self._offset
+        return self._measured_at

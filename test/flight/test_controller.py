@@ -1,5 +1,6 @@
 """Whole robots when their odometry or their vehicle goes wrong."""
 
+import itertools
 from collections import deque
 
 import numpy as np
@@ -60,19 +61,18 @@ def test_odometry_that_is_no_news_stops_the_drone(fault):
 
 
 @pytest.mark.parametrize(
-    ("messages", "step", "why"),
-    [(9, 0, "comes late"), (12, -500, "may be late"), (12, 500, "may be late")],
+    ("messages", "step", "after"), [(9, 0, 0), (12, -500, 0), (12, 500, 0), (12, -2, 9), (12, 9, 1)]
 )
-def test_neither_a_long_timeout_nor_a_new_clock_lets_it_fly_late(messages, step, why):
+def test_neither_a_long_timeout_nor_a_new_clock_lets_it_fly_late(messages, step, after):
     flight = under_way([(0, 0), (-1.5, 0), (0, 1.5)], safety={"odometry_timeout": 1})
     flight.run(4)
-    late = held_up(messages)
-    flight.odometry_faults[1] = lambda sample: late(sample._replace(stamp=sample.stamp + step))
+    late, steps = held_up(messages), itertools.chain([0] * after, itertools.repeat(step))
+    flight.odometry_faults[1] = lambda each: late(each._replace(stamp=each.stamp + next(steps)))
     assert travel(flight, 4)[1, 0] < 2
     for command in (Command.HOLD, Command.GO):
         flight.command(command)
         flight.run(5)
-    assert said(flight, why)
+    assert said(flight, "may be late" if step else "comes late")
     assert flight.least_distance() > 1
 
 

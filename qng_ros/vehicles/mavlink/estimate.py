@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qng_ros.flight.odometry import LONGEST_DELAY
 from qng_ros.team import Team
 from qng_ros.team.angles import Array
 from qng_ros.vehicles.mavlink.firmware import Firmware
@@ -43,7 +44,8 @@ class PositionEstimate:
         self._firmware = firmware
         self._telemetry = telemetry
         self._least_jump = max(team.safety.margin, _LEAST_JUMP)
-        self._longest_delay = team.safety.odometry_timeout
+        allowed = max(LONGEST_DELAY, team.safety.delay)
+        self._longest_delay = min(team.safety.odometry_timeout, allowed)
         self._levels = telemetry.uses_earth and team.autopilot.heights == "ground"
         self.glitching = False
         self.jump = Jump(-math.inf, 0.0)  # the latest

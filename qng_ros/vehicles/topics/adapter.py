@@ -22,6 +22,7 @@ STOP = Setpoint()  # the same in every frame, so it needs no odometry
 _LARGEST = 1e9  # no position or velocity is near this; anything beyond is a fault, like NaN
 _MODE_LIFETIME = 1.0  # seconds; a robot says its mode several times in that
 _ALIGNED = math.cos(math.radians(1.0) / 2)  # the product of two quaternions 1° apart
+_NEW_CLOCK = 0.25  # seconds of rising stamps; a longer gap would make the robot doubt them
 _MOVING = 0.1  # m/s
 _Z_DOWN = re.compile(r"(^|[_/])(ned|frd)($|[_/])", re.IGNORECASE)  # as REP 103 names such frames
 
@@ -134,7 +135,7 @@ class Adapter:
             return False
         since, last = self._behind or (now, math.inf)
         self._behind = since if last < stamp < newest else now, stamp
-        return now - self._behind[0] <= self._settings.timeout
+        return now - self._behind[0] <= _NEW_CLOCK
 
     def _is_frozen(self, report: VehicleOdometry, before: VehicleOdometry) -> bool:
         """A driver may repeat its last report with new stamps, or none. In motion, that shows."""

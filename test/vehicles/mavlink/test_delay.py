@@ -12,8 +12,9 @@ from support.drone_rig import Rig
 from support.simulated_autopilots import ArduCopter
 
 
-def test_old_positions_stop_the_drone_and_are_not_passed_on():
-    rig = Rig(ArduCopter).fly()
+@pytest.mark.parametrize("timeout", [0.5, 10])
+def test_old_positions_stop_the_drone_and_are_not_passed_on(timeout):
+    rig = Rig(ArduCopter, more=f"safety: {{odometry_timeout: {timeout}}}").fly()
     rig.delay = 0.3
     assert rig.run(2).reason == ""
     rig.delay = 0.7
@@ -22,6 +23,12 @@ def test_old_positions_stop_the_drone_and_are_not_passed_on():
     assert (rig.motions, rig.drone.setpoints()[-1]) == ([], (0, 0, 0))
     rig.delay = 0
     assert rig.run(0.5).reason == ""
+
+
+def test_a_delay_that_the_team_file_allows_for_stops_nothing():
+    rig = Rig(ArduCopter, more="safety: {odometry_timeout: 1, delay: 0.9}").fly()
+    rig.delay = 0.7
+    assert rig.run(3).reason == ""
 
 
 def test_a_slow_link_bars_a_takeoff():

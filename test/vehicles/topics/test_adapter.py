@@ -7,6 +7,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from qng_ros.errors import TeamFileError
+from qng_ros.flight.envelope import envelope
+from qng_ros.flight.odometry import OdometrySample, VehicleTrack
 from qng_ros.team import parse_team
 from qng_ros.vehicles.topics.adapter import STOP, Adapter, Condition
 from qng_ros.vehicles.topics.frames import VehicleOdometry
@@ -138,7 +140,7 @@ def test_velocity_comes_from_the_poses_and_their_stamps_not_their_arrival(vehicl
     ]
     assert states[0] is None
     velocities = [state.velocity for state in states if state is not None]
-    np.testing.assert_allclose(velocities, [[0, 0.5, 0]] * 60, atol=1e-9)
+    np.testing.assert_allclose(velocities, [[0, 0.5, 0]] * 75, atol=1e-9)
 
 
 @pytest.mark.parametrize("heading_deg", [0, 60, -100, 175])
@@ -245,6 +247,17 @@ def test_a_robot_that_does_not_know_is_not_said_to_be_on_the_ground():
     adapter.hear_mode(1.0, grounded=None)
     adapter.hear_vehicle(1.0, VehicleOdometry(1.0, STILL, LEVEL, STILL))
     assert (adapter.condition(1.0), adapter.setpoint(1.0)) == (Condition.UNKNOWN, STOP)
+
+
+@pytest.mark.parametrize("rate", [5, 10, 50])
+def test_a_clock_that_is_set_back_leaves_no_gap_that_could_hide_a_delay(rate):
+    adapter, track = adapter_with("preset: generic"), VehicleTrack(envelope(team_with("")))
+    for now in np.arange(1, 6, 1 / rate):
+        stamp = now + 500 * (now < 4)
+        if state := adapter.hear_vehicle(now, VehicleOdometry(stamp, STILL, LEVEL, STILL)):
+            track.hear(now, OdometrySample(stamp, state.position, state.velocity))
+    assert track.fix(6) is not None
+    assert not track.may_be_late
 
 
 def test_a_clock_that_is_reset_means_stop():

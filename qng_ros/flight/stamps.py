@@ -8,13 +8,16 @@ _DRIFT = 0.002  # how much slower than ours a sender's clock may run
 _IN_A_ROW = 3  # messages that tell a clock that was set back from messages out of order
 _LATE = 0.2  # seconds
 _LEARNING = 1.0  # seconds for which both clocks must run before their offset is known
+_RELEARNING = 0.3  # the same, after the stamps have leapt forward
+_FORGETTING = 0.01  # seconds a second, at which the known offset follows a smaller one
 
 
 class SenderClock:
     """Takes a sender's promptest message to have had no delay.
 
-    A simulator's clock may lag for a moment, which makes a message seem too prompt. But the sender
-    then keeps the same clock, so the offset goes back to zero as soon as a message agrees with it.
+    Our own clock may lag, as a simulator's does, which makes a message seem too prompt. So a later
+    message is late only if it is so by the offset that has long been known. Stamps that leap
+    forward may be a clock that was set, so the offset is then learnt anew.
 
     Attributes:
         hidden: seconds by which the newest message may be later than it seems. A clock that is set
@@ -25,8 +28,8 @@ class SenderClock:
         self.hidden = 0.0
         self._newest = self._heard_at = self._measured_at = -math.inf  # of the last news
         self._age = 0.0  # of the last news, when the stamps fell behind
-        self._offset = math.inf  # our time less the sender's
-        self._shared = False  # whether the two clocks have agreed
+        self._offset = self._known = math.inf  # our time less the sender's
+        self._elapsed = math.inf  # between the last two stamps
         self._learnt_for = 0.0
         self._behind: list[float] = []  # rising stamps in a row that are older than the newest
 
@@ -48,17 +51,24 @@ class SenderClock:
             if len(self._behind) < _IN_A_ROW:
                 return None
             self.hidden = self._age
-            self._newest, self._offset = stamp, now - stamp
+            self._newest, self._offset, self._known = stamp, now - stamp, now - stamp
         elapsed, offset = stamp - self._newest, now - stamp
-        if not self.learnt:
-            self._learnt_for += min(elapsed, max(now - self._heard_at, 0.0), _LATE)
-            self._offset = offset if offset > self._offset + _LATE else self._offset
-        elif offset < self._offset:
+        if self._known < math.inf and offset < self._offset - _LATE:
             self.hidden = min(self._offset - offset, age)
-        elif self._shared and offset > -_LATE:
-            self._offset = max(self._offset, 0.0)
+            if elapsed > self._elapsed + _LATE:
+                self._learnt_for = _LEARNING - _RELEARNING
+        elif self._offset + _LATE < offset <= self._known + _LATE:
+            self._offset = offset
         self._offset = min(self._offset + _DRIFT * elapsed, offset)
-        self._shared |= abs(self._offset) < _LATE
+        self._learn(elapsed, max(now - self._heard_at, 0.0))
         self._newest, self._heard_at, self._behind = stamp, now, []
         self._measured_at = stamp + self._offset
         return self._measured_at
+
+    def _learn(self, elapsed: float, our_elapsed: float) -> None:
+        self._elapsed = elapsed
+        if self.learnt:
+            self._known = max(self._offset, self._known - _FORGETTING * min(elapsed, 1.0))
+        else:
+            self._learnt_for += min(elapsed, our_elapsed, _LATE)
+            self._known = self._offset if self.learnt else self._known

@@ -27,10 +27,18 @@ def test_a_stamp_that_repeats_is_no_news_however_often():
     assert {clock.measured_at(7.0, 50.0 + k / 100) for k in range(1, 9)} == {None}
 
 
-@pytest.mark.parametrize("ahead", [-1000, -3, 0, 70])
-def test_a_clock_that_was_once_set_forward_excuses_no_later_delay(ahead):
+@pytest.mark.parametrize(("ahead", "step"), [(-1000, 1000), (-3, 9), (0, 2), (70, 9)])
+def test_a_clock_that_was_once_set_forward_excuses_no_later_delay(ahead, step):
     clock = SenderClock()
     for t in np.arange(50, 60, 0.05):
-        clock.measured_at(t + ahead + max(-ahead, 9) * (t > 55), t)
-    stamp = 60 + ahead + max(-ahead, 9)
-    assert 62 - clock.measured_at(stamp, 62) > 1.8
+        clock.measured_at(t + ahead + step * (t > 59), t)
+    assert 62 - clock.measured_at(60 + ahead + step, 62) > 1.8
+
+
+@pytest.mark.parametrize("ahead", [0, 7])
+def test_a_stall_after_which_odometry_comes_before_the_clock_makes_nothing_old(ahead):
+    clock = SenderClock()
+    for t in np.arange(50, 55, 0.05):
+        clock.measured_at(t + ahead, t)
+    clock.measured_at(57 + ahead, 55)
+    assert max(t - clock.measured_at(t + ahead, t) for t in np.arange(57.05, 60, 0.05)) < 0.25

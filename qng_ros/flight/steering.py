@@ -121,6 +121,8 @@ class Steering:
             # The hold begins again here, or the vehicle would dart off on coming free.
             self._resume(now, phase, fix, short=True)
             self.phase = None
+        if phase is not self.phase and self.observer.resting:  # its model has been sinking
+            self._resume(now, phase, fix, short=True)
         self.observer.learn(elapsed, fix.velocity, task.moving, aloft)
         rest = fix.position + safety.lag * self.observer.velocity
         if phase is not self.phase:

@@ -51,6 +51,11 @@ class DriftObserver:
         return level(self.drift - self._unproven) if self._unknown < _KNOWN else None
 
     @property
+    def resting(self) -> bool:
+        """Whether the vehicle has been pressed down on something."""
+        return self._crept is not None
+
+    @property
     def wants_hint(self) -> bool:
         """Whether the others' estimate would still be better than its own."""
         return not self._hinted and self._unknown >= _KNOWN and self._rate > 0
@@ -86,7 +91,8 @@ class DriftObserver:
         rates = level_rate, level_rate, self._rate * climbing_freely
         surprise = (measured - self.velocity) * [-math.expm1(-rate * elapsed) for rate in rates]
         held = sum((axes for axes in still if self._outruns(moving, axes)), ZERO)
-        if self._rests(moving * elapsed):
+        self._watch_support(moving * elapsed)
+        if self.resting:
             surprise = surprise * (1 - held)
         drift = limited(self.drift + surprise, _MOST_DRIFT * self._top_speed)
         if held.any():
@@ -107,8 +113,8 @@ class DriftObserver:
         self.sent = command
         return command
 
-    def _rests(self, step: Array) -> bool:
-        """Whether it has been pressed down on something. One that only air holds up soon creeps."""
+    def _watch_support(self, step: Array) -> None:
+        """It rests if pressing does not move it down. One that only air holds up soon creeps."""
         if self._unproven[2] < _MOST_PRESSING:
             self._crept = None
         elif self._crept is not None:
@@ -117,7 +123,6 @@ class DriftObserver:
                 self._unproven = self._unproven * LEVEL
         elif self.velocity[2] < -_STILL:
             self._crept = ZERO
-        return self._crept is not None
 
     def _outruns(self, moving: Array, axes: Array) -> bool:
         """Whether along these axes the model moves, and the vehicle does not go with it."""

@@ -146,3 +146,16 @@ def test_a_landing_goes_on_in_an_updraught_that_rises(speed, draught, seconds):
 def test_a_slow_takeoff_outlasts_a_downdraught():
     flight = hovering(simulation={"wind": [0, 0, -0.5]}, flight={"climb_speed": 0.2})
     assert flight.vehicles.positions[:, 2].min() > 1.7
+
+
+def test_a_hold_after_a_deaf_landing_keeps_off_the_floor():
+    flight = hovering([(0, 0), (0, 6)], flight={"takeoff_height": 2.5}, simulation=HOVERS)
+    flight.command(Command.LAND, [0])
+    flight.run(9, until=lambda: flight.vehicles.positions[0, 2] < 1.8)
+    flight.vehicle_faults[0] = lambda velocity: None
+    flight.run(5)
+    flight.command(Command.HOLD, [0])
+    flight.run(2)
+    flight.vehicle_faults.clear()
+    flight.run(6)
+    assert np.array(flight.track)[-60:, 0, 2].min() > flight.team.safety.floor

@@ -172,6 +172,18 @@ def test_a_ground_robot_whose_odometry_does_not_move_is_stopped():
     assert said(flight, "r0: stopped: it does not answer")
 
 
+def test_a_ground_robot_whose_wheels_were_blocked_goes_again_by_name():
+    flight = hovering(APART, vehicle={"preset": "ground"}, simulation=CALM)
+    flight.vehicle_faults[0] = lambda velocity: None
+    flight.point(towards(0))
+    flight.command(Command.GO)
+    flight.run(6)
+    assert flight.controllers[0].trust.fault
+    flight.vehicle_faults.clear()
+    flight.command(Command.GO, [0])
+    assert travel(flight, 5)[0, 0] > 2
+
+
 def test_a_pose_that_freezes_in_a_landing_is_noticed():
     flight = hovering(flight={"takeoff_height": 5})
     flight.command(Command.LAND)

@@ -42,3 +42,14 @@ def test_a_stall_after_which_odometry_comes_before_the_clock_makes_nothing_old(a
         clock.measured_at(t + ahead, t)
     clock.measured_at(57 + ahead, 55)
     assert max(t - clock.measured_at(t + ahead, t) for t in np.arange(57.05, 60, 0.05)) < 0.25
+
+
+@pytest.mark.parametrize(
+    ("gap", "step", "hidden"), [(3, 0.3, 0.3), (3, 9, 3), (3, -9, 3), (0.5, -9, 0.5)]
+)
+def test_a_new_clock_hides_no_more_than_its_gap_or_its_step_forward(gap, step, hidden):
+    clock, found = SenderClock(), []
+    for t in [*np.arange(50, 55.1, 0.5), *np.arange(55 + gap, 60, 0.5)]:
+        clock.measured_at(t + step * (t > 55), t)
+        found.append(clock.hidden)
+    assert max(found) == pytest.approx(hidden)

@@ -47,6 +47,16 @@ def test_a_long_gap_makes_the_wind_unknown_again(same_wind, most):
     assert (learn(made, 1, EAST) > 0.9) != same_wind
 
 
+def test_a_vehicle_that_creeps_as_it_is_told_bears_the_wind_out():
+    made = observer()
+    learn(made, 20, 0 * EAST)
+    for measured in [0 * EAST] * 50 + [0.1 * EAST] * 50:
+        made.command(0.1 * EAST)
+        learn(made, 0.1, measured)
+    assert made.drift[0] < -0.15
+    assert made.wind == pytest.approx(made.drift[0], abs=0.01)
+
+
 def test_a_vehicle_that_brakes_sooner_than_the_settings_say_shows_little_wind():
     made = observer(3 * EAST)
     made.command(0 * EAST)
@@ -121,8 +131,10 @@ def test_a_slow_landing_learns_a_wind_that_rises():
     assert np.abs(np.array(flight.track)[-300:, 0, 0]).max() < 0.4
 
 
-@pytest.mark.parametrize(("draught", "seconds"), [(1.5, 30), (-1, 15), (1.5, 6)])
-def test_a_hold_regains_its_spot_after_a_draught_has_risen(draught, seconds):
+@pytest.mark.parametrize(
+    ("draught", "seconds", "most"), [(1.5, 30, 0.3), (-1, 15, 0.4), (1.5, 6, 1)]
+)
+def test_a_hold_regains_its_spot_after_a_draught_has_risen(draught, seconds, most):
     flight = hovering([(0, 0), (0, 6)])
     flight.run(5)
     before = flight.vehicles.positions
@@ -130,6 +142,7 @@ def test_a_hold_regains_its_spot_after_a_draught_has_risen(draught, seconds):
     blow(flight, EAST, 20)
     flight.run(5)
     assert np.abs(flight.vehicles.positions - before).max() < 0.2
+    assert np.abs(np.array(flight.track)[-10 * (seconds + 25) :] - before)[:, 0, 2].max() < most
 
 
 @pytest.mark.parametrize(("speed", "draught", "seconds"), [(0.2, 0.6, 10), (0.5, 0.9, 2)])

@@ -66,10 +66,15 @@ def test_px4_keeps_its_place_while_it_rejects_its_gps():
     assert moved(rig, 14) < 0.3
 
 
-def test_px4_is_not_dragged_along_once_it_accepts_a_glitch():
+@pytest.mark.parametrize("reset", ["none", "of its position, earlier", "of its heading"])
+def test_px4_is_not_dragged_along_once_it_accepts_a_glitch(reset):
     rig = holding(Px4)
-    rig.drone.glitching = True
+    if "position" in reset:
+        rig.drone.jump(east=3)
+    rig.run(1).drone.glitching = True
     rig.run(1.6).drone.glitching = False
+    if "heading" in reset:
+        rig.drone.jump()
     start = rig.run(0.5).drone.enu  # until its next report
     for _ in range(10):
         rig.drone.error[1] += 0.15

@@ -69,9 +69,9 @@ def test_a_vehicle_that_brakes_sooner_than_the_settings_say_shows_little_wind():
 def test_a_hold_keeps_its_spot_and_the_fence_while_the_wind_rises(start, end, seconds):
     flight = hovering([(0, 0), (-4, 2)], safety={"fence": {"east": [-20, 1]}})
     before = flight.vehicles.positions
-    for wind in [*np.linspace(0, start, 200), *np.linspace(start, end, 10 * seconds)]:
-        flight.vehicles.wind = wind * EAST
-        flight.run(0.1)
+    flight.vehicles.wind = 0 * EAST
+    blow(flight, start * EAST, 20)
+    blow(flight, (end - start) * EAST, seconds)
     flight.run(8)
     assert np.array(flight.track)[:, 0, 0].max() < 1
     assert np.abs(flight.vehicles.positions - before).max() < 0.2
